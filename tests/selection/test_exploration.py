@@ -10,7 +10,7 @@ from consortia.exploration.service import ExplorationRole
 from consortia.model.compiler.compile import compile_request
 from consortia.model.network.index import Ratings
 from consortia.model.schema.alternative import Alternative
-from consortia.model.schema.situation import Baseline
+from consortia.model.schema.operation.situation import Baseline
 from consortia.model.validation import parse_network, parse_request
 from consortia.runtime.addresses import free_port
 from consortia.runtime.channels import Peers

@@ -3,8 +3,8 @@
 from consortia.model.network.index import Ratings
 from consortia.model.reselection.fit import require_fit
 from consortia.model.schema.network import Network
+from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Baseline, Held
 from consortia.runtime.channels import Peers
 from consortia.runtime.sized_cache import SizedCache
 from consortia.runtime.wire import unpack

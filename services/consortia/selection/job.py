@@ -6,9 +6,9 @@ from typing import NamedTuple
 from consortia.model.network.index import Ratings
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
+from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Result, Status
-from consortia.model.schema.situation import Baseline, Held
 
 
 class Job(NamedTuple):

@@ -14,8 +14,8 @@ from consortia.model.compiler.compile import Compiled, compile_request
 from consortia.model.compiler.splits.listing import renumbered, shared_everywhere, with_teams
 from consortia.model.compiler.splits.pieces import piecewise
 from consortia.model.messages.problem import Front, Problem
+from consortia.model.schema.operation.situation import Held
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Held
 from consortia.runtime.workers import off_loop
 from consortia.selection.fronts import merged, no_teams
 from consortia.selection.job import Job

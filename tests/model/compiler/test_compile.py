@@ -11,7 +11,7 @@ from consortia.model.compiler.compile import compile_request
 from consortia.model.compiler.splits.groups import every_group
 from consortia.model.compiler.splits.sharing import Group, Sharing
 from consortia.model.schema.alternative import Assignment
-from consortia.model.schema.situation import Baseline, Held
+from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.validation import parse_request
 from tests.support.requests import activity, company, request
 

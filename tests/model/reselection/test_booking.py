@@ -2,7 +2,7 @@ import random
 
 from consortia.model.reselection.booking import CapacityNeed, shortfalls
 from consortia.model.schema.network import Network
-from consortia.model.schema.situation import Held
+from consortia.model.schema.operation.situation import Held
 
 
 def network_with(**offer):

@@ -6,7 +6,7 @@ import pytest
 
 from consortia.model.common.faults import InvalidInput
 from consortia.model.reselection.patch import apply_patch
-from consortia.model.schema.revision import PatchStep
+from consortia.model.schema.operation.revision import PatchStep
 
 REQUEST = {"list": [1, {"a/b": 2, "~1": 3}], "text": "x", "network_id": "n"}
 PATHS = (

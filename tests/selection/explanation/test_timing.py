@@ -8,8 +8,8 @@ from consortia import examples
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.equivalent import DeterministicEquivalent
 from consortia.model.network.index import Ratings
+from consortia.model.schema.operation.situation import Baseline, Held, Owner
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Baseline, Held, Owner
 from consortia.selection.explanation.timing import explain_schedule
 from tests.support import workshop
 from tests.support.plans import HALL_TIMES, hall, link, team_at

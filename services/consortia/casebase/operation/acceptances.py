@@ -13,7 +13,7 @@ from consortia.model.reselection.booking import CapacityNeed, needs_of, offers_f
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.cases import cases_of
 from consortia.model.schema.network import Network
-from consortia.model.schema.operation import Choice, OutcomeReport
+from consortia.model.schema.operation.acceptance import Choice, OutcomeReport
 from consortia.runtime.errors import Conflict
 
 

@@ -11,8 +11,8 @@ from consortia.casebase.selections import selections
 from consortia.model.common.faults import quoted
 from consortia.model.reselection.booking import CapacityNeed, Shortfall
 from consortia.model.schema.network import Network
-from consortia.model.schema.operation import Booking
-from consortia.model.schema.situation import Held, Owner
+from consortia.model.schema.operation.acceptance import Booking
+from consortia.model.schema.operation.situation import Held, Owner
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
 

@@ -17,10 +17,15 @@ from consortia.model.reselection.companies import with_changes, with_withdrawal
 from consortia.model.reselection.revise import EventImpact
 from consortia.model.reselection.timing import Timing, timing_of
 from consortia.model.reselection.work import Work
-from consortia.model.schema.events import DATA_TYPES, CompanyUpdated, CompanyWithdrawn, SelectionEvent
 from consortia.model.schema.network import Network
-from consortia.model.schema.operation import EventName
-from consortia.model.schema.revision import Revision
+from consortia.model.schema.operation.acceptance import EventName
+from consortia.model.schema.operation.events import (
+    DATA_TYPES,
+    CompanyUpdated,
+    CompanyWithdrawn,
+    SelectionEvent,
+)
+from consortia.model.schema.operation.revision import Revision
 from consortia.model.validation.parsing import parse
 from consortia.runtime.workers import off_loop
 

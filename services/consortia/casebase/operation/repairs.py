@@ -18,9 +18,9 @@ from consortia.model.reselection.fit import require_fit
 from consortia.model.reselection.revise import NO_IMPACT, EventImpact, RepairInput, fresh_baseline, revise
 from consortia.model.reselection.timing import timing_of
 from consortia.model.schema.network import Network
-from consortia.model.schema.operation import Choice
+from consortia.model.schema.operation.acceptance import Choice
+from consortia.model.schema.operation.revision import Revision
 from consortia.model.schema.request import Request
-from consortia.model.schema.revision import Revision
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
 

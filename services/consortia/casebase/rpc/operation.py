@@ -11,8 +11,8 @@ from consortia.casebase.operation.repairs import Repairs
 from consortia.casebase.rpc.casebase import selection_record
 from consortia.casebase.rpc.idempotency import run_once
 from consortia.casebase.rpc.paging import page_of
-from consortia.model.schema.operation import Choice, EventName, OutcomeReport
-from consortia.model.schema.revision import Revision
+from consortia.model.schema.operation.acceptance import Choice, EventName, OutcomeReport
+from consortia.model.schema.operation.revision import Revision
 from consortia.model.validation.parsing import parse
 from consortia.runtime.workers import off_loop
 from consortia.v1 import operation_pb2 as pb

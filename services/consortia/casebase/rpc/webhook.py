@@ -9,7 +9,7 @@ from consortia.casebase.rpc.idempotency import run_once
 from consortia.casebase.rpc.paging import page_of
 from consortia.casebase.settings import CasebaseSettings
 from consortia.casebase.webhooks import outbox, webhooks
-from consortia.model.schema.webhook import Attempt, NewWebhook, Subscription
+from consortia.model.schema.operation.webhook import Attempt, NewWebhook, Subscription
 from consortia.v1 import webhook_pb2 as pb
 from consortia.v1.webhook_pb2_grpc import WebhookServiceServicer
 

@@ -14,8 +14,8 @@ from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import new_id, now
 from consortia.casebase.db.quota import free_slot
 from consortia.model.common.faults import quoted
+from consortia.model.schema.operation.situation import Baseline
 from consortia.model.schema.selection import Selection
-from consortia.model.schema.situation import Baseline
 from consortia.runtime.context import current_context
 from consortia.runtime.errors import Conflict, NotFound, TooMany
 from consortia.runtime.workers import off_loop

@@ -16,7 +16,7 @@ from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import after, now
 from consortia.casebase.webhooks import webhooks
 from consortia.model.common.faults import quoted
-from consortia.model.schema.webhook import Attempt, Delivery
+from consortia.model.schema.operation.webhook import Attempt, Delivery
 from consortia.runtime.errors import NotFound
 
 _MINUTE, _HOUR = 60, 3600

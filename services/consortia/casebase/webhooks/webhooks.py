@@ -9,7 +9,7 @@ from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import new_id, now
 from consortia.casebase.db.quota import free_slot
 from consortia.model.common.faults import Fault, InvalidInput, quoted
-from consortia.model.schema.webhook import Subscription, Webhook
+from consortia.model.schema.operation.webhook import Subscription, Webhook
 from consortia.runtime.destinations import Range, Refused, checked_url
 from consortia.runtime.errors import Conflict, NotFound
 

@@ -8,7 +8,7 @@ from urllib.parse import unquote_to_bytes
 
 from consortia.gateway.documents import decode
 from consortia.model.common.faults import Fault, InvalidInput
-from consortia.model.schema.events import Envelope
+from consortia.model.schema.operation.events import Envelope
 from consortia.model.validation.parsing import parse
 
 _ATTRIBUTES = ("specversion", "id", "source", "type")

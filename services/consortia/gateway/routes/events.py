@@ -12,7 +12,7 @@ from consortia.gateway.http.parameters import IdempotencyKey
 from consortia.gateway.http.responses import json_response
 from consortia.gateway.offload import in_this_process
 from consortia.model.common.faults import Fault, InvalidInput
-from consortia.model.schema.events import Event, StartedRepairs
+from consortia.model.schema.operation.events import Event, StartedRepairs
 from consortia.v1.operation_pb2 import RecordEventRequest
 from consortia.v1.operation_pb2_grpc import OperationServiceStub
 

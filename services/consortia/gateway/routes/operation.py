@@ -10,8 +10,8 @@ from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.parameters import IdempotencyKey, Paging, Wait
 from consortia.gateway.http.responses import Page, json_response, page_response
 from consortia.gateway.selections import started_response
-from consortia.model.schema.operation import Booking, Choice, OutcomeReport
-from consortia.model.schema.revision import Revision
+from consortia.model.schema.operation.acceptance import Booking, Choice, OutcomeReport
+from consortia.model.schema.operation.revision import Revision
 from consortia.model.schema.selection import Selection
 from consortia.v1 import operation_pb2 as pb
 from consortia.v1.operation_pb2_grpc import OperationServiceStub

@@ -9,7 +9,13 @@ from consortia.gateway.http.body import Body
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.parameters import IdempotencyKey, Paging, fresh_key
 from consortia.gateway.http.responses import Page, json_response, page_response
-from consortia.model.schema.webhook import Delivery, DeliveryStatus, NewWebhook, Subscription, Webhook
+from consortia.model.schema.operation.webhook import (
+    Delivery,
+    DeliveryStatus,
+    NewWebhook,
+    Subscription,
+    Webhook,
+)
 from consortia.v1 import webhook_pb2 as pb
 from consortia.v1.webhook_pb2_grpc import WebhookServiceStub
 

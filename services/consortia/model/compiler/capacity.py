@@ -13,7 +13,7 @@ from consortia.model.common.document import LARGEST
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.tasks import Task, Window
 from consortia.model.messages.problem import TOLERANCE, Capacities
-from consortia.model.schema.situation import Absence, Held
+from consortia.model.schema.operation.situation import Absence, Held
 
 NO_OFFER = -1
 """The index of an offer that is no longer in the network."""

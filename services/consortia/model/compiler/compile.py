@@ -36,8 +36,8 @@ from consortia.model.compiler.unplanned import (
 from consortia.model.messages.problem import Objectives, Problem, certain
 from consortia.model.network.index import Ratings
 from consortia.model.schema.network import Network
+from consortia.model.schema.operation.situation import Baseline, Held, spent_on
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Baseline, Held, spent_on
 
 __all__ = ["Compiled", "compile_request", "with_options"]
 

@@ -9,8 +9,8 @@ from consortia.model.network.days import working_time_of
 from consortia.model.network.index import Ratings
 from consortia.model.network.scale import Span
 from consortia.model.schema.alternative import Assignment
+from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Baseline, Held
 
 
 class Context:

@@ -13,7 +13,7 @@ from consortia.model.messages.problem import TOLERANCE
 from consortia.model.network.days import working_time_of
 from consortia.model.schema.alternative import Assignment
 from consortia.model.schema.network import Network, Offer
-from consortia.model.schema.situation import Held
+from consortia.model.schema.operation.situation import Held
 
 
 class CapacityNeed(NamedTuple):

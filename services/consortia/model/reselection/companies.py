@@ -9,7 +9,7 @@ from consortia.model.common.limits import Limits
 from consortia.model.reselection.periods import phased, with_interim_capacity
 from consortia.model.reselection.timing import Timing
 from consortia.model.schema.network import Company, Network
-from consortia.model.schema.revision import CompanyChange, OfferChange
+from consortia.model.schema.operation.revision import CompanyChange, OfferChange
 from consortia.model.validation.network import NetworkCheck
 
 _UNDATED = ("fixed_cost", "unit_cost", "discounts", "values")

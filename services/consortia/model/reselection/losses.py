@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from consortia.model.common.faults import Faults
 from consortia.model.schema.alternative import Assignment
-from consortia.model.schema.revision import Spent
-from consortia.model.schema.situation import Baseline
+from consortia.model.schema.operation.revision import Spent
+from consortia.model.schema.operation.situation import Baseline
 
 
 class Losses(NamedTuple):

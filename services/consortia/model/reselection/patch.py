@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from consortia.model.common.faults import Fault, InvalidInput, pointer, quoted
-from consortia.model.schema.revision import PatchStep
+from consortia.model.schema.operation.revision import PatchStep
 
 
 def apply_patch(request: dict[str, Any], steps: Sequence[PatchStep]) -> None:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from consortia.model.common.faults import pointer
 from consortia.model.schema.distribution import mean_of
+from consortia.model.schema.operation.revision import PatchStep
+from consortia.model.schema.operation.situation import Quote
 from consortia.model.schema.request import Project, Request
-from consortia.model.schema.revision import PatchStep
-from consortia.model.schema.situation import Quote
 
 
 class Repricing(NamedTuple):

@@ -16,9 +16,9 @@ from consortia.model.reselection.withdrawals import add_withdrawals
 from consortia.model.reselection.work import RequestEditor, Work
 from consortia.model.schema.alternative import Alternative, Assignment
 from consortia.model.schema.network import Network
+from consortia.model.schema.operation.revision import Revision
+from consortia.model.schema.operation.situation import Absence, Baseline
 from consortia.model.schema.request import Request
-from consortia.model.schema.revision import Revision
-from consortia.model.schema.situation import Absence, Baseline
 
 
 class RepairInput(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from consortia.model.common.faults import Faults
 from consortia.model.schema.network import Network
-from consortia.model.schema.revision import Circumstances
+from consortia.model.schema.operation.revision import Circumstances
 from consortia.model.validation.network import checked_day
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from consortia.model.reselection.companies import is_available
 from consortia.model.schema.network import Network
-from consortia.model.schema.revision import Revision
-from consortia.model.schema.situation import Absence, Baseline
+from consortia.model.schema.operation.revision import Revision
+from consortia.model.schema.operation.situation import Absence, Baseline
 
 
 class Withdrawals(NamedTuple):

@@ -9,9 +9,9 @@ from consortia.model.reselection.patch import apply_patch
 from consortia.model.reselection.quotes import reprice
 from consortia.model.reselection.timing import Timing
 from consortia.model.schema.network import Network
+from consortia.model.schema.operation.revision import ActivityName, AddedActivity, DemandChange, Revision
+from consortia.model.schema.operation.situation import Baseline, Quote
 from consortia.model.schema.request import Activity, Request
-from consortia.model.schema.revision import ActivityName, AddedActivity, DemandChange, Revision
-from consortia.model.schema.situation import Baseline, Quote
 from consortia.model.validation import check_request
 from consortia.model.validation.network import checked_day
 from consortia.model.validation.parsing import parse

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from consortia.model.common.document import Answer
 from consortia.model.schema.risk import Contingency, RiskFigures
+from consortia.model.schema.rule import RuleValue
 
 
 class Partner(Answer):
@@ -36,6 +37,10 @@ class Assignment(Answer):
     """Under uncertainty, the expected cost."""
     probability: float | None = None
     """Under uncertainty, the chance that all its partners deliver their shares, in the hardest branch."""
+    package: int | None = None
+    """Where `cost` is its part of a package's price, that package's position among the project's."""
+    saving: float | None = None
+    """In a package, how much less it costs than by itself."""
 
     @property
     def amounts(self) -> dict[str, float]:
@@ -56,14 +61,16 @@ class Milestone(Answer):
 
 
 class Breach(Answer):
-    """A soft constraint that a partner does not pass."""
+    """A soft constraint that a partner does not pass, or a soft rule that the team does not keep."""
 
-    constraint: int
-    """Its position among the request's constraints."""
-    criterion: str
-    project: str
-    activity: str
-    company: str
+    constraint: int | None = None
+    """Its position among the request's constraints. A constraint's breach has the next four fields too."""
+    criterion: str | None = None
+    project: str | None = None
+    activity: str | None = None
+    company: str | None = None
+    rule: str | None = None
+    """The id of the rule, in a rule's breach."""
     detail: str
 
 
@@ -112,6 +119,8 @@ class Alternative(Answer):
     cases: list[str] | None = None
     """The past cases that support it."""
     breaches: list[Breach] = Field(default_factory=list)
+    rules: list[RuleValue] | None = None
+    """Every rule of the request, where it has any."""
     assignments: list[Assignment]
     milestones: list[Milestone] | None = None
     """Where the request has any."""

@@ -7,6 +7,8 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from consortia.model.common.document import Document, Flag, Id, Probability, Value, is_number
 
+Operator = Literal[">=", "<=", "=", ">", "<", "!="]
+
 WEIGHT_WORDS = ("none", "very low", "low", "medium", "high", "very high", "total")
 """Weights in words, evenly spaced from 0 to 1."""
 
@@ -59,7 +61,7 @@ class Constraint(Document):
     """A comparison that every partner must pass."""
 
     criterion: Id
-    op: Literal[">=", "<=", "=", ">", "<", "!="]
+    op: Operator
     value: Value
     soft: Flag = False
     """A soft constraint is kept wherever it can be, and each breach is listed."""

@@ -21,6 +21,7 @@ from consortia.model.common.document import (
 from consortia.model.schema.distribution import Amount, Distribution
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Constraint, Objective
+from consortia.model.schema.rule import Package, Rule
 
 Scaling = Literal["candidates", "network"]
 LinkType = Literal["FS", "SS", "FF", "SF"]
@@ -167,6 +168,7 @@ class Project(Document):
     budget: NonNegative | None = None
     activities: list[Activity] = Field(min_length=1)
     links: list[Link] = Field(default_factory=list)
+    packages: list[Package] = Field(default_factory=list, max_length=1000)
     uncertainty: Uncertainty | None = None
 
     @property
@@ -208,6 +210,8 @@ class Request(Document):
     projects: list[Project] = Field(min_length=1)
     objectives: list[Objective] = Field(min_length=1)
     constraints: list[Constraint] = Field(default_factory=list, max_length=1000)
+    rules: list[Rule] = Field(default_factory=list, max_length=200)
+    """Bounds on the whole team, such as a cap on any partner's share."""
     companies: list[Id] | None = Field(None, min_length=1)
     """Confines every activity to these companies."""
     exclude_pairs: list[tuple[Id, Id]] = Field(default_factory=list)

@@ -12,10 +12,11 @@ from consortia.model.schema.diagnosis import Diagnosis
 from consortia.model.schema.explanation import Explanation
 from consortia.model.schema.guess import Doubt
 from consortia.model.schema.network import Calendar
-from consortia.model.schema.operation import Acceptance, EventName
+from consortia.model.schema.operation.acceptance import Acceptance, EventName
 from consortia.model.schema.ranking import Agreement, Stability
 from consortia.model.schema.request import Scaling
 from consortia.model.schema.risk import MeanValuePlan
+from consortia.model.schema.rule import RuleInfo
 from consortia.model.schema.tree import ScenarioTree
 
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
@@ -80,6 +81,8 @@ class Result(Answer):
     stability: list[Stability]
     agreement: Agreement | None = None
     explanation: Explanation | None = None
+    rules: list[RuleInfo] | None = None
+    """The request's rules in words, each with its price if it binds."""
     scenario_trees: dict[str, ScenarioTree] | None = None
     """For each project with uncertainty, the tree that its expected costs come from."""
     mean_value_plan: MeanValuePlan | None = None

@@ -17,7 +17,7 @@ from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.options import ActivityOptions
 from consortia.model.messages.problem import TOLERANCE
 from consortia.model.schema.diagnosis import Reason
-from consortia.model.schema.situation import spent_on
+from consortia.model.schema.operation.situation import spent_on
 from consortia.selection.diagnosis.capacity_rules import free_capacities
 from consortia.selection.diagnosis.names import activity_name, day_name, of_project
 from consortia.selection.diagnosis.removals import removals_of

@@ -13,7 +13,7 @@ from consortia.model.common.text import capitalized, counted, exact, figure, mon
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.timeline.days import team_days
 from consortia.model.ranking.reasons import nearest_term, value_text
-from consortia.model.schema.situation import spent_on
+from consortia.model.schema.operation.situation import spent_on
 from consortia.selection.diagnosis.names import activity_name, of_project
 from consortia.selection.diagnosis.rule import (
     AuxiliaryObjective,

@@ -23,8 +23,8 @@ from consortia.model.messages.stochastic import (
 )
 from consortia.model.messages.trees import tree_document
 from consortia.model.network.index import Ratings
+from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.schema.request import Request
-from consortia.model.schema.situation import Baseline, Held
 from consortia.model.schema.tree import ScenarioTree, TreeRequest
 from consortia.runtime.workers import off_loop
 from consortia.selection.roles import Roles

@@ -12,8 +12,8 @@ from consortia.model.messages.stochastic import (
     SimulationQuery,
 )
 from consortia.model.network.tariff import Tariffs
+from consortia.model.schema.operation.situation import spent_on
 from consortia.model.schema.risk import CostSpread, RiskFigures
-from consortia.model.schema.situation import spent_on
 from consortia.runtime.workers import off_loop
 from consortia.selection.roles import Roles
 from consortia.selection.uncertainty.chance_loads import LoadIndex

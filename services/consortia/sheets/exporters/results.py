@@ -92,7 +92,10 @@ def _weights(result: Result) -> Sheet:
 
 def _breaches(alternatives: Sequence[Alternative]) -> Sheet:
     rows = [
-        [*_standing(alternative), *map(guarded, (b.project, b.activity, b.company, b.criterion, b.detail))]
+        [
+            *_standing(alternative),
+            *(text and guarded(text) for text in (b.project, b.activity, b.company, b.criterion, b.detail)),
+        ]
         for alternative in alternatives
         for b in alternative.breaches
     ]

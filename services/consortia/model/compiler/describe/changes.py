@@ -11,7 +11,7 @@ from consortia.model.compiler.options import ActivityOptions
 from consortia.model.messages.problem import TOLERANCE
 from consortia.model.network.days import day_text
 from consortia.model.schema.alternative import Alternative, Assignment, Change
-from consortia.model.schema.situation import Baseline, spent_on
+from consortia.model.schema.operation.situation import Baseline, spent_on
 
 _BECAUSE = {
     "withdrawn": "withdrew",

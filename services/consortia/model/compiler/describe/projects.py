@@ -15,7 +15,7 @@ from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.timeline.days import Days
 from consortia.model.messages.problem import VALUE
 from consortia.model.schema.alternative import ProjectFigures
-from consortia.model.schema.situation import spent_on
+from consortia.model.schema.operation.situation import spent_on
 
 
 def project_figures(

@@ -10,8 +10,8 @@ from consortia.model.compiler.context import Context
 from consortia.model.compiler.tasks import Task, strongest
 from consortia.model.messages.problem import TOLERANCE
 from consortia.model.schema.alternative import Assignment
+from consortia.model.schema.operation.situation import Baseline
 from consortia.model.schema.request import Activity
-from consortia.model.schema.situation import Baseline
 
 
 def in_operation(context: Context, baseline: Baseline, planned: Sequence[Task]) -> list[Task]:
@@ -108,5 +108,6 @@ def _tolerated(context: Context, baseline: Baseline) -> defaultdict[tuple[str, s
     found = defaultdict[tuple[str, str], set[tuple[str, str]]](set)
     if not any(o.criterion == CHANGES and o.weight is not None for o in context.request.objectives):
         for breach in baseline.breaches:
-            found[breach.project, breach.activity].add((breach.company, breach.criterion))
+            if breach.project and breach.activity and breach.company and breach.criterion:
+                found[breach.project, breach.activity].add((breach.company, breach.criterion))
     return found

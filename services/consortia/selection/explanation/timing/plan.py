@@ -15,7 +15,7 @@ from consortia.model.network.timeline import timeline
 from consortia.model.reselection.booking import supply_of
 from consortia.model.schema.alternative import Alternative, Partner
 from consortia.model.schema.explanation import WaitKind
-from consortia.model.schema.situation import Held
+from consortia.model.schema.operation.situation import Held
 from consortia.selection.explanation.profile import INSTANT, Profile, Span, is_short
 
 

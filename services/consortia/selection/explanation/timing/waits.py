@@ -7,7 +7,7 @@ from typing import NamedTuple
 from consortia.model.common.precedence import FROM_START, LINK_KINDS, TO_FINISH, Link
 from consortia.model.network.timeline import link_gap
 from consortia.model.schema.explanation import Wait
-from consortia.model.schema.situation import Owner
+from consortia.model.schema.operation.situation import Owner
 from consortia.selection.explanation.profile import INSTANT, is_short
 from consortia.selection.explanation.timing.plan import Plan, UsedOffer
 from consortia.selection.explanation.timing.shifts import ready_time

@@ -6,8 +6,14 @@ from pydantic import ConfigDict, Field
 
 from consortia.model.common.document import Answer, Document, Id
 from consortia.model.common.faults import Fault, InvalidInput
+from consortia.model.schema.operation.revision import (
+    ActivityName,
+    Circumstances,
+    CompanyChange,
+    DemandChange,
+    Revision,
+)
 from consortia.model.schema.request import Activity
-from consortia.model.schema.revision import ActivityName, Circumstances, CompanyChange, DemandChange, Revision
 
 EventType = Literal[
     "consortia.company.withdrawn",

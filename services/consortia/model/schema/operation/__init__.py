@@ -1,0 +1,1 @@
+"""The documents of a team at work: acceptances, changes, events and webhooks."""
