@@ -7,6 +7,8 @@ from consortia.exploration.distances import CompanyDistances
 from consortia.model.common.arrays import Floats, Ints, floats, ints
 from consortia.model.messages.traits import ClusterTask, Partition
 
+_MOST_PLOTTED_VALUES = 20
+
 
 def cluster(task: ClusterTask) -> Partition:
     """Cluster companies by average linkage (UPGMA), and add silhouettes and coordinates to plot.
@@ -15,12 +17,12 @@ def cluster(task: ClusterTask) -> Partition:
     clusters than were asked for.
     """
     count = len(task.shares)
-    pairs = CompanyDistances(task.shares).condensed()
+    pairs = CompanyDistances(task.shares, task.categories).condensed()
     merges = linkage(pairs, "average") if count > 1 else np.empty((0, 4))
     joins, heights = ints(merges[:, :2]), floats(merges[:, 2])
     suggested = suggested_count(heights)
     labels = cut(joins, min(task.wanted or suggested, 1 + int(np.count_nonzero(heights))))
-    points, explained = principal_components(task.shares)
+    points, explained = principal_components(task.shares, task.categories)
     return Partition(
         labels, suggested, joins, heights, ints(merges[:, 3]), silhouettes(pairs, labels), points, explained
     )
@@ -67,14 +69,18 @@ def silhouettes(pairs: Floats, labels: Ints) -> Floats:
     return widths
 
 
-def principal_components(shares: Floats) -> tuple[Floats, float]:
+def principal_components(shares: Floats, categories: Floats | None = None) -> tuple[Floats, float]:
     """PCA: each company's first two components, in units of distance, and their share of the variance.
 
     A missing value is replaced by its criterion's mean.
     """
-    flat = shares.reshape(len(shares), -1)
+    count, criteria, terms = shares.shape
+    columns = [] if categories is None else list(categories.reshape(count, -1).T)
+    flat = np.hstack(
+        [shares.reshape(count, -1), *(_one_hot(codes) * np.sqrt((terms - 1) / 2) for codes in columns)]
+    )
     means = np.nansum(flat, axis=0) / np.maximum((~np.isnan(flat)).sum(axis=0), 1)
-    centred = np.nan_to_num(flat - means).round(12) / np.sqrt(flat.shape[1])
+    centred = np.nan_to_num(flat - means).round(12) / np.sqrt((criteria + len(columns)) * terms)
     left, strengths, _ = np.linalg.svd(centred, full_matrices=False)
     points = np.zeros((len(flat), 2))
     points[:, : len(strengths)] = left[:, :2] * strengths[:2]
@@ -82,3 +88,10 @@ def principal_components(shares: Floats) -> tuple[Floats, float]:
     points *= np.sign(points[np.abs(points).round(9).argmax(axis=0), [0, 1]])
     variances = strengths**2
     return points, float(variances[:2].sum() / variances.sum()) if variances.any() else 1.0
+
+
+def _one_hot(codes: Floats) -> Floats:
+    """A column for each of the most frequent values. The rarer ones hardly move the first components."""
+    values, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)
+    frequent = values[np.argsort(-counts, kind="stable")[:_MOST_PLOTTED_VALUES]]
+    return floats(np.where(np.isnan(codes)[:, None], np.nan, codes[:, None] == frequent))

@@ -1,6 +1,7 @@
 """The distance between companies: the root mean square difference of their cumulative shares.
 
 The mean is over the terms of the criteria that both companies have, so a missing value is no mismatch.
+Two values of a category are as far apart as the ends of a scale.
 """
 
 from collections.abc import Iterator
@@ -16,9 +17,10 @@ _BLOCK = 2**20
 class CompanyDistances:
     """Pairwise distances between companies, computed in blocks as matrix products."""
 
-    def __init__(self, shares: Floats) -> None:
-        """`shares` is [companies, criteria, terms], with NaN for a missing value."""
+    def __init__(self, shares: Floats, categories: Floats | None = None) -> None:
+        """`shares` is [companies, criteria, terms] and `categories` [companies, any]. NaN is missing."""
         self.count, criteria, self._terms = shares.shape
+        self._categories = [] if categories is None else list(categories.reshape(self.count, -1).T)
         filled = np.nan_to_num(shares)
         flat, squares = filled.reshape(self.count, criteria * self._terms), (filled**2).sum(axis=2)
         self._known = 1.0 - np.isnan(shares[:, :, 0])
@@ -30,6 +32,10 @@ class CompanyDistances:
         """The distances [rows, columns]; NaN where two companies have no criterion in common."""
         squares = self._left[rows] @ self._right[columns].T
         common = self._known[rows] @ self._known[columns].T
+        for codes in self._categories:
+            gaps = np.abs(codes[rows, None] - codes[columns])
+            squares += (gaps > 0) * (self._terms - 1)
+            common += ~np.isnan(gaps)
         common[common == 0] = np.nan
         squares /= common * self._terms
         # Rounding makes identical companies exactly 0 apart, and equal distances equal.

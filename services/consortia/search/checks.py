@@ -10,6 +10,7 @@ from consortia.model.common.faults import Fault, InvalidInput, pointer
 from consortia.model.common.precedence import LINK_KINDS
 from consortia.model.common.working_time import WorkingTime, worked_before
 from consortia.model.messages.problem import Problem
+from consortia.model.messages.rules import HARD, Rules
 from consortia.model.messages.splits import SplitProblem
 
 _MAY_BE_INFINITE = ("latest_start", "deadline", "start", "level", "at_least", "at_most", "earliest_finish")
@@ -95,12 +96,26 @@ def _checks(problem: Problem, seeds: Ints) -> Iterator[tuple[str, object]]:
     yield "least_makespan", 0 <= problem.least_makespan < np.inf
     yield "seeds", not seeds.size or seeds.shape[1:] == (count,)
     yield "budget", not np.isnan(problem.budget).any()
+    yield from _rule_checks(problem.rules, len(options.cost))
     for part in problem._fields[:8]:
         for name, array in getattr(problem, part)._asdict().items():
             yield (
                 f"{part}.{name}",
                 (~np.isnan(array) if name in _MAY_BE_INFINITE else np.isfinite(array)).all(),
             )
+
+
+def _rule_checks(rules: Rules, options: int) -> Iterator[tuple[str, object]]:
+    terms, parts, cap = rules.terms, rules.parts, rules.cap
+    yield "rules", _same_length(*rules[:4]) and np.isfinite(rules[:3]).all() and (rules.soft >= HARD).all()
+    yield "rules.cap", cap.ndim == 1 and np.isin(cap, (1, np.inf)).all()
+    for name, entries, shape in (
+        ("terms", terms, (len(rules.limit), len(cap))),
+        ("parts", parts, (len(cap), options)),
+    ):
+        is_placed = _same_length(*entries) and all(map(_within, entries[:2], shape))
+        yield f"rules.{name}", is_placed and np.isfinite(entries.value).all()
+    yield "rules.parts", (parts.value >= (cap[parts.row] == 1)).all()
 
 
 def _is_calendar(calendar: WorkingTime) -> bool:

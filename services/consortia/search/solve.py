@@ -21,6 +21,7 @@ from consortia.search.parameters import Parameters
 from consortia.search.scalarization import best_closeness
 from consortia.search.space.layout import prepare
 from consortia.search.space.numbering import renumbered
+from consortia.search.space.waivers import with_waivers, without_waivers
 from consortia.search.warmup import warm
 
 _OVERTIME_FOR_TIES = 0.1
@@ -40,11 +41,17 @@ def solve(
     parameters.check()
     seeds, count = ints([] if seeds is None else seeds), len(problem.activities.project)
     check_problem(problem, seeds)
-    seeds = seeds.reshape(-1, count)
     warm()
-    if by_id := bool(problem.company_rank.size):
-        problem = renumbered(problem)
-    control, began = control or Control(), time.monotonic()
+    searched, seeds = with_waivers(problem, seeds.reshape(-1, count))
+    columns = np.arange(len(problem.objectives.kind))
+    if problem.company_rank.size:
+        searched, columns = renumbered(searched)
+    front = _solve(searched, parameters, seeds, control or Control())
+    return without_waivers(front._replace(bounds=front.bounds[columns[: len(front.bounds)]]), problem)
+
+
+def _solve(problem: Problem, parameters: Parameters, seeds: Ints, control: Control) -> Front:
+    began, count = time.monotonic(), len(problem.activities.project)
     with (
         ThreadPoolExecutor(WORKERS - 1, "search-worker") as pool,
         control.time_limited(parameters.time_limit),
@@ -62,7 +69,7 @@ def solve(
                 proven, bound = proofs.exhausted and not search.overflowed, proofs.closeness_bound
                 lower_bounds = _least_values(search) if proven else proofs.region.lower_bounds
         front = _front(search, proven, bound)._replace(bounds=lower_bounds)
-    if not by_id:
+    if not problem.company_rank.size:
         return front
     deadline = max(began + parameters.time_limit, time.monotonic() + _OVERTIME_FOR_TIES)
     return first_of_equals(problem, front, lambda: control.halted == "cancel" or time.monotonic() > deadline)

@@ -41,7 +41,7 @@ class Structure(NamedTuple):
     fits_program: bool
     """The integer program is small, and needs few capacity rows."""
     needs_program: bool
-    """It fits, and the dates or the number of partners matter, which the linear relaxation does not see."""
+    """It fits, and dates, the number of partners or rules matter, which the heuristics' bounds see poorly."""
 
 
 def structure_of(search: ParallelSearch) -> Structure:
@@ -57,11 +57,12 @@ def structure_of(search: ParallelSearch) -> Structure:
         worker.build(cost)
         is_queued = _waiting_share(search) >= _QUEUED
     has_one_sum = len(objectives.weight) == len(objectives.one_cell) == 1
-    has_rows_alone = not (space.needs_schedule or space.tracks_companies)
+    has_rules = space.constraints.first_rule < len(space.constraints.limit)
+    has_rows_alone = not (space.needs_schedule or space.tracks_companies or has_rules)
     is_packing = has_one_sum and has_rows_alone and len(space.constraints.limit) > _FEW_ROWS
     fits = len(space.activity) <= MOST_OPTIONS and (len(first) <= _FEW_ACTIVITIES or not is_queued)
     fits &= not space.needs_schedule or horizon_of(space.timing) <= _LONGEST
-    is_needed = time_decides or objectives.partner_count != ABSENT
+    is_needed = time_decides or objectives.partner_count != ABSENT or has_rules
     return Structure(time_decides, is_queued, has_one_sum, is_packing, fits, fits and is_needed)
 
 

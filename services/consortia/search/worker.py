@@ -16,7 +16,7 @@ from consortia.search.heuristics.cooling import AnnealingPlanner, typical_amount
 from consortia.search.heuristics.neighbours import Neighbourhood, new_neighbourhood
 from consortia.search.heuristics.pareto import CandidateLists, pareto_local_search
 from consortia.search.heuristics.tabu import STOP_AFTER, UNIMPROVED, TabuMemory, new_tabu_memory, tabu_search
-from consortia.search.relaxation import DualBound, LinearRelaxation, bound_from_duals
+from consortia.search.relaxation import DualBound, LinearRelaxation, bound_from_duals, no_duals
 from consortia.search.scalarization import (
     Scalarization,
     best_member,
@@ -39,7 +39,7 @@ class ScalarizationResult(NamedTuple):
     """What optimising one scalarization leaves for the two-phase proof and the candidate lists."""
 
     weights: Floats  # [M + 3]
-    duals: Floats  # [R]
+    duals: Floats  # [R + T]
     lower_bound: float
     candidates: Ints  # each activity's best option, then the first runners-up
 
@@ -86,8 +86,8 @@ class SearchWorker:
 
     def solve_relaxation(self, cost: Floats) -> tuple[DualBound, Floats]:
         """Solve the linear relaxation for option costs [O]. Returns its bound and primal solution [O]."""
-        if not len(self.space.constraints.row):
-            dual_bound = bound_from_duals(self.space, cost, np.zeros(len(self.space.constraints.limit)))
+        if not len(self.space.constraints.row) + len(self.space.constraints.tallies.row):
+            dual_bound = bound_from_duals(self.space, cost, no_duals(self.space))
             return dual_bound, floats(dual_bound.reduced_cost == 0)
         dual_bound, primal, work = self._relaxation.solve(cost)
         self.charge(work)

@@ -86,5 +86,9 @@ async def _reversed(
     is_tie = len(rows) < int(np.count_nonzero(scores >= scores.max() - _TIE))
     companies = dict.fromkeys(company for partners in partners_of(rival) for company in partners)
     return Doubt.of(
-        f"{criterion.id}.goal", criterion.goal, goal, companies, team_outcome_text(winner, rival, is_tie)
+        f"{criterion.id}.goal",
+        criterion.goal or "",
+        goal,
+        companies,
+        team_outcome_text(winner, rival, is_tie),
     )

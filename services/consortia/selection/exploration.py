@@ -74,7 +74,7 @@ async def retrieve_cases(roles: Roles, job: Job, compiled: Compiled) -> Retrieve
     by_project = {
         project.id: retrieved for project, (_, retrieved) in zip(projects, found, strict=True) if retrieved
     }
-    return RetrievedCases(seeds, by_project)
+    return RetrievedCases(compiled.rulebook.packages.repriced(seeds), by_project)
 
 
 async def _retrieve_for_project(

@@ -16,7 +16,7 @@ def no_teams(activity_count: int, stopped_by: str) -> Front:
 
 
 def within_limits(problem: Problem, choices: Ints, values: Floats, extra_cost: Floats | float = 0) -> Bools:
-    """Which teams [K, A] keep the budgets, with `extra_cost` [K, P], and the bounds on `values` [K, M]."""
+    """Which teams [K, A] keep the rules, the budgets with `extra_cost` [K, P], and the bounds on `values`."""
     in_project = problem.activities.project[:, None] == np.arange(len(problem.budget))
     spent = problem.options.cost[choices] @ in_project + extra_cost
     slack = TOLERANCE * np.maximum(np.abs(values), 1)
@@ -24,6 +24,7 @@ def within_limits(problem: Problem, choices: Ints, values: Floats, extra_cost: F
         (spent <= problem.budget + TOLERANCE * np.maximum(spent, 1)).all(axis=1)
         & (values >= problem.objectives.at_least - slack).all(axis=1)
         & (values <= problem.objectives.at_most + slack).all(axis=1)
+        & ~problem.rules.broken(choices)[0]
     )
 
 
@@ -33,6 +34,7 @@ def non_dominated(problem: Problem, choices: Ints, measures: Floats) -> Ints:
     Of equal ones, it is the first with the highest closeness.
     """
     values, breaches = measures[..., VALUE].round(9), problem.options.breaches[choices].sum(axis=1)
+    breaches = breaches + problem.rules.broken(choices)[1]
     fewest = breaches.min(initial=breaches.max(initial=0))
     kept: list[int] = []
     for row in np.lexsort([-closeness(measures, problem.objectives.weight).round(12), *values.T[::-1]]):

@@ -36,6 +36,7 @@ from consortia.selection.exploration import correlation_warnings, retrieve_cases
 from consortia.selection.fronts import gaps, no_teams
 from consortia.selection.history import RetrievedCases
 from consortia.selection.job import Job, Outcome
+from consortia.selection.prices import Winner, price_rules
 from consortia.selection.risk import add_risk_figures
 from consortia.selection.roles import Roles
 from consortia.selection.shares import unlisted_warnings
@@ -43,7 +44,7 @@ from consortia.selection.solver import Solution, Solver
 from consortia.selection.uncertainty.reevaluation import Reevaluation, reevaluate
 from consortia.selection.verification import verify
 
-PHASES = ("compile", "exploration", "search", "scenarios", "ranking", "diagnosis")
+PHASES = ("compile", "exploration", "search", "scenarios", "ranking", "pricing", "diagnosis")
 
 _PHASE_SECONDS = Histogram(
     "consortia_phase_duration_seconds",
@@ -169,6 +170,13 @@ class _Run:
         if compiled.is_uncertain:
             with self._phase("scenarios"):
                 await add_risk_figures(self._solver, compiled, reevaluation, rows, alternatives, result)
+        if self._job.request.rules:
+            with self._phase("pricing"):
+                winner = await off_loop(Winner.of, compiled, front, reevaluation._replace(kept=rows[:1]))
+                result.rules, unpriced = await price_rules(
+                    self._solver, winner, self.timings.get("search", 0)
+                )
+                result.warnings += unpriced
         result.timings = {phase: round(seconds, 6) for phase, seconds in self.timings.items()}
         return Outcome("cancelled" if front.stopped_by == "cancel" else "succeeded", result, alternatives)
 

@@ -94,7 +94,10 @@ class Solver:
         on_progress: OnSearchProgress | None = None,
     ) -> Front:
         """The front among the options that this problem lists."""
-        return await self.roles.search(problem, options, seeds, self.cancel, on_progress)
+        front = await self.roles.search(problem, options, seeds, self.cancel, on_progress)
+        if problem.rules.broken(front.choices[:1])[0].any():
+            raise RuntimeError("the search service ignored the rules; it may be of an older release")
+        return front
 
     async def _solve_once(
         self,

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from consortia.v1 import array_pb2 as consortia_dot_v1_dot_array__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x63onsortia/v1/exploration.proto\x12\x0c\x63onsortia.v1\x1a\x18\x63onsortia/v1/array.proto\":\n\x10\x43orrelateRequest\x12&\n\x07numbers\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\"]\n\x11\x43orrelateResponse\x12 \n\x01r\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12&\n\x06\x63ounts\x18\x02 \x01(\x0b\x32\x16.consortia.v1.Integers\"G\n\x0e\x43lusterRequest\x12%\n\x06shares\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\x0e\n\x06wanted\x18\x02 \x01(\x03\"\xa8\x02\n\x0f\x43lusterResponse\x12&\n\x06labels\x18\x01 \x01(\x0b\x32\x16.consortia.v1.Integers\x12\x11\n\tsuggested\x18\x02 \x01(\x03\x12%\n\x05joins\x18\x03 \x01(\x0b\x32\x16.consortia.v1.Integers\x12&\n\x07heights\x18\x04 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12%\n\x05sizes\x18\x05 \x01(\x0b\x32\x16.consortia.v1.Integers\x12*\n\x0bsilhouettes\x18\x06 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12%\n\x06points\x18\x07 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\x11\n\texplained\x18\x08 \x01(\x01\"\x18\n\tCompanies\x12\x0b\n\x03ids\x18\x01 \x03(\t\"\xc3\x04\n\x0cReuseRequest\x12.\n\x05needs\x18\x01 \x03(\x0b\x32\x1f.consortia.v1.ReuseRequest.Need\x12\x37\n\tsuccesses\x18\x02 \x03(\x0b\x32$.consortia.v1.ReuseRequest.Precedent\x12)\n\x08\x66\x61ilures\x18\x03 \x03(\x0b\x32\x17.consortia.v1.Companies\x12%\n\x06shares\x18\x04 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\r\n\x05limit\x18\x05 \x01(\x03\x12\'\n\x06others\x18\x06 \x03(\x0b\x32\x17.consortia.v1.Companies\x1a\xc3\x01\n\x04Need\x12\x10\n\x08\x61\x63tivity\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12\x0f\n\x07grouped\x18\x03 \x01(\x08\x12\x11\n\tcompanies\x18\x04 \x03(\t\x12%\n\x05times\x18\x05 \x01(\x0b\x32\x16.consortia.v1.Integers\x12$\n\x04rows\x18\x06 \x01(\x0b\x32\x16.consortia.v1.Integers\x12&\n\x06models\x18\x07 \x01(\x0b\x32\x16.consortia.v1.Integers\x1a=\n\x04Part\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x10\n\x08\x61\x63tivity\x18\x02 \x01(\t\x12\x11\n\tcompanies\x18\x03 \x03(\t\x1a;\n\tPrecedent\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.consortia.v1.ReuseRequest.Part\"\xff\x02\n\rReuseResponse\x12&\n\x05lists\x18\x01 \x03(\x0b\x32\x17.consortia.v1.Companies\x12)\n\x08partners\x18\x02 \x03(\x0b\x32\x17.consortia.v1.Companies\x12:\n\x0e\x63onfigurations\x18\x03 \x03(\x0b\x32\".consortia.v1.ReuseResponse.Lineup\x12\x34\n\x08segments\x18\x04 \x03(\x0b\x32\".consortia.v1.ReuseResponse.Lineup\x12\x37\n\x06\x66\x61iled\x18\x05 \x03(\x0b\x32\'.consortia.v1.ReuseResponse.Partnership\x1a)\n\x06Lineup\x12\x10\n\x08partners\x18\x01 \x03(\x03\x12\r\n\x05\x63\x61ses\x18\x02 \x03(\x03\x1a\x45\n\x0bPartnership\x12\x11\n\tcompanies\x18\x01 \x03(\t\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\x03\x12\x11\n\tsuccesses\x18\x03 \x01(\x03\x32\xec\x01\n\x12\x45xplorationService\x12L\n\tCorrelate\x12\x1e.consortia.v1.CorrelateRequest\x1a\x1f.consortia.v1.CorrelateResponse\x12\x46\n\x07\x43luster\x12\x1c.consortia.v1.ClusterRequest\x1a\x1d.consortia.v1.ClusterResponse\x12@\n\x05Reuse\x12\x1a.consortia.v1.ReuseRequest\x1a\x1b.consortia.v1.ReuseResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x63onsortia/v1/exploration.proto\x12\x0c\x63onsortia.v1\x1a\x18\x63onsortia/v1/array.proto\":\n\x10\x43orrelateRequest\x12&\n\x07numbers\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\"]\n\x11\x43orrelateResponse\x12 \n\x01r\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12&\n\x06\x63ounts\x18\x02 \x01(\x0b\x32\x16.consortia.v1.Integers\"r\n\x0e\x43lusterRequest\x12%\n\x06shares\x18\x01 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\x0e\n\x06wanted\x18\x02 \x01(\x03\x12)\n\ncategories\x18\x03 \x01(\x0b\x32\x15.consortia.v1.Doubles\"\xa8\x02\n\x0f\x43lusterResponse\x12&\n\x06labels\x18\x01 \x01(\x0b\x32\x16.consortia.v1.Integers\x12\x11\n\tsuggested\x18\x02 \x01(\x03\x12%\n\x05joins\x18\x03 \x01(\x0b\x32\x16.consortia.v1.Integers\x12&\n\x07heights\x18\x04 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12%\n\x05sizes\x18\x05 \x01(\x0b\x32\x16.consortia.v1.Integers\x12*\n\x0bsilhouettes\x18\x06 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12%\n\x06points\x18\x07 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\x11\n\texplained\x18\x08 \x01(\x01\"\x18\n\tCompanies\x12\x0b\n\x03ids\x18\x01 \x03(\t\"\xc3\x04\n\x0cReuseRequest\x12.\n\x05needs\x18\x01 \x03(\x0b\x32\x1f.consortia.v1.ReuseRequest.Need\x12\x37\n\tsuccesses\x18\x02 \x03(\x0b\x32$.consortia.v1.ReuseRequest.Precedent\x12)\n\x08\x66\x61ilures\x18\x03 \x03(\x0b\x32\x17.consortia.v1.Companies\x12%\n\x06shares\x18\x04 \x01(\x0b\x32\x15.consortia.v1.Doubles\x12\r\n\x05limit\x18\x05 \x01(\x03\x12\'\n\x06others\x18\x06 \x03(\x0b\x32\x17.consortia.v1.Companies\x1a\xc3\x01\n\x04Need\x12\x10\n\x08\x61\x63tivity\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12\x0f\n\x07grouped\x18\x03 \x01(\x08\x12\x11\n\tcompanies\x18\x04 \x03(\t\x12%\n\x05times\x18\x05 \x01(\x0b\x32\x16.consortia.v1.Integers\x12$\n\x04rows\x18\x06 \x01(\x0b\x32\x16.consortia.v1.Integers\x12&\n\x06models\x18\x07 \x01(\x0b\x32\x16.consortia.v1.Integers\x1a=\n\x04Part\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x10\n\x08\x61\x63tivity\x18\x02 \x01(\t\x12\x11\n\tcompanies\x18\x03 \x03(\t\x1a;\n\tPrecedent\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.consortia.v1.ReuseRequest.Part\"\xff\x02\n\rReuseResponse\x12&\n\x05lists\x18\x01 \x03(\x0b\x32\x17.consortia.v1.Companies\x12)\n\x08partners\x18\x02 \x03(\x0b\x32\x17.consortia.v1.Companies\x12:\n\x0e\x63onfigurations\x18\x03 \x03(\x0b\x32\".consortia.v1.ReuseResponse.Lineup\x12\x34\n\x08segments\x18\x04 \x03(\x0b\x32\".consortia.v1.ReuseResponse.Lineup\x12\x37\n\x06\x66\x61iled\x18\x05 \x03(\x0b\x32\'.consortia.v1.ReuseResponse.Partnership\x1a)\n\x06Lineup\x12\x10\n\x08partners\x18\x01 \x03(\x03\x12\r\n\x05\x63\x61ses\x18\x02 \x03(\x03\x1a\x45\n\x0bPartnership\x12\x11\n\tcompanies\x18\x01 \x03(\t\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\x03\x12\x11\n\tsuccesses\x18\x03 \x01(\x03\x32\xec\x01\n\x12\x45xplorationService\x12L\n\tCorrelate\x12\x1e.consortia.v1.CorrelateRequest\x1a\x1f.consortia.v1.CorrelateResponse\x12\x46\n\x07\x43luster\x12\x1c.consortia.v1.ClusterRequest\x1a\x1d.consortia.v1.ClusterResponse\x12@\n\x05Reuse\x12\x1a.consortia.v1.ReuseRequest\x1a\x1b.consortia.v1.ReuseResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,25 +37,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CORRELATERESPONSE']._serialized_start=134
   _globals['_CORRELATERESPONSE']._serialized_end=227
   _globals['_CLUSTERREQUEST']._serialized_start=229
-  _globals['_CLUSTERREQUEST']._serialized_end=300
-  _globals['_CLUSTERRESPONSE']._serialized_start=303
-  _globals['_CLUSTERRESPONSE']._serialized_end=599
-  _globals['_COMPANIES']._serialized_start=601
-  _globals['_COMPANIES']._serialized_end=625
-  _globals['_REUSEREQUEST']._serialized_start=628
-  _globals['_REUSEREQUEST']._serialized_end=1207
-  _globals['_REUSEREQUEST_NEED']._serialized_start=888
-  _globals['_REUSEREQUEST_NEED']._serialized_end=1083
-  _globals['_REUSEREQUEST_PART']._serialized_start=1085
-  _globals['_REUSEREQUEST_PART']._serialized_end=1146
-  _globals['_REUSEREQUEST_PRECEDENT']._serialized_start=1148
-  _globals['_REUSEREQUEST_PRECEDENT']._serialized_end=1207
-  _globals['_REUSERESPONSE']._serialized_start=1210
-  _globals['_REUSERESPONSE']._serialized_end=1593
-  _globals['_REUSERESPONSE_LINEUP']._serialized_start=1481
-  _globals['_REUSERESPONSE_LINEUP']._serialized_end=1522
-  _globals['_REUSERESPONSE_PARTNERSHIP']._serialized_start=1524
-  _globals['_REUSERESPONSE_PARTNERSHIP']._serialized_end=1593
-  _globals['_EXPLORATIONSERVICE']._serialized_start=1596
-  _globals['_EXPLORATIONSERVICE']._serialized_end=1832
+  _globals['_CLUSTERREQUEST']._serialized_end=343
+  _globals['_CLUSTERRESPONSE']._serialized_start=346
+  _globals['_CLUSTERRESPONSE']._serialized_end=642
+  _globals['_COMPANIES']._serialized_start=644
+  _globals['_COMPANIES']._serialized_end=668
+  _globals['_REUSEREQUEST']._serialized_start=671
+  _globals['_REUSEREQUEST']._serialized_end=1250
+  _globals['_REUSEREQUEST_NEED']._serialized_start=931
+  _globals['_REUSEREQUEST_NEED']._serialized_end=1126
+  _globals['_REUSEREQUEST_PART']._serialized_start=1128
+  _globals['_REUSEREQUEST_PART']._serialized_end=1189
+  _globals['_REUSEREQUEST_PRECEDENT']._serialized_start=1191
+  _globals['_REUSEREQUEST_PRECEDENT']._serialized_end=1250
+  _globals['_REUSERESPONSE']._serialized_start=1253
+  _globals['_REUSERESPONSE']._serialized_end=1636
+  _globals['_REUSERESPONSE_LINEUP']._serialized_start=1524
+  _globals['_REUSERESPONSE_LINEUP']._serialized_end=1565
+  _globals['_REUSERESPONSE_PARTNERSHIP']._serialized_start=1567
+  _globals['_REUSERESPONSE_PARTNERSHIP']._serialized_end=1636
+  _globals['_EXPLORATIONSERVICE']._serialized_start=1639
+  _globals['_EXPLORATIONSERVICE']._serialized_end=1875
 # @@protoc_insertion_point(module_scope)

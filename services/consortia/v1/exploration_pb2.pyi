@@ -75,21 +75,27 @@ class ClusterRequest(_message.Message):
 
     SHARES_FIELD_NUMBER: _builtins.int
     WANTED_FIELD_NUMBER: _builtins.int
+    CATEGORIES_FIELD_NUMBER: _builtins.int
     wanted: _builtins.int
     """The number of clusters, or 0 for the suggested count."""
     @_builtins.property
     def shares(self) -> _array_pb2.Doubles:
         """[N, K, T]: fuzzy sets as cumulative shares. Every company has at least one."""
 
+    @_builtins.property
+    def categories(self) -> _array_pb2.Doubles:
+        """[N, any]: the codes of further criteria, whose values have no order. NaN where missing. May be empty."""
+
     def __init__(
         self,
         *,
         shares: _array_pb2.Doubles | None = ...,
         wanted: _builtins.int = ...,
+        categories: _array_pb2.Doubles | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["shares", b"shares"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "shares", b"shares"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["shares", b"shares", "wanted", b"wanted"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "shares", b"shares", "wanted", b"wanted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -360,6 +360,82 @@ class Risk(_message.Message):
 Global___Risk: _TypeAlias = Risk  # noqa: Y015
 
 @_typing.final
+class Entries(_message.Message):
+    """A sparse matrix in coordinate form."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROW_FIELD_NUMBER: _builtins.int
+    COLUMN_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def row(self) -> _array_pb2.Integers: ...
+    @_builtins.property
+    def column(self) -> _array_pb2.Integers: ...
+    @_builtins.property
+    def value(self) -> _array_pb2.Doubles: ...
+    def __init__(
+        self,
+        *,
+        row: _array_pb2.Integers | None = ...,
+        column: _array_pb2.Integers | None = ...,
+        value: _array_pb2.Doubles | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["column", b"column", "row", b"row", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column", b"column", "row", b"row", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Entries: _TypeAlias = Entries  # noqa: Y015
+
+@_typing.final
+class Rules(_message.Message):
+    """The rules for the whole team, as linear rows over capped sums of options. See model.messages.rules."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIMIT_FIELD_NUMBER: _builtins.int
+    SLACK_FIELD_NUMBER: _builtins.int
+    EXCESS_FIELD_NUMBER: _builtins.int
+    SOFT_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
+    CAP_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def limit(self) -> _array_pb2.Doubles: ...
+    @_builtins.property
+    def slack(self) -> _array_pb2.Doubles: ...
+    @_builtins.property
+    def excess(self) -> _array_pb2.Doubles: ...
+    @_builtins.property
+    def soft(self) -> _array_pb2.Integers: ...
+    @_builtins.property
+    def terms(self) -> Global___Entries: ...
+    @_builtins.property
+    def parts(self) -> Global___Entries: ...
+    @_builtins.property
+    def cap(self) -> _array_pb2.Doubles: ...
+    def __init__(
+        self,
+        *,
+        limit: _array_pb2.Doubles | None = ...,
+        slack: _array_pb2.Doubles | None = ...,
+        excess: _array_pb2.Doubles | None = ...,
+        soft: _array_pb2.Integers | None = ...,
+        terms: Global___Entries | None = ...,
+        parts: Global___Entries | None = ...,
+        cap: _array_pb2.Doubles | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cap", b"cap", "excess", b"excess", "limit", b"limit", "parts", b"parts", "slack", b"slack", "soft", b"soft", "terms", b"terms"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cap", b"cap", "excess", b"excess", "limit", b"limit", "parts", b"parts", "slack", b"slack", "soft", b"soft", "terms", b"terms"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Rules: _TypeAlias = Rules  # noqa: Y015
+
+@_typing.final
 class Problem(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -381,6 +457,7 @@ class Problem(_message.Message):
     PLANNED_ORDER_FIELD_NUMBER: _builtins.int
     CALENDAR_FIELD_NUMBER: _builtins.int
     LEAST_MAKESPAN_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
     origin: _builtins.float
     base_size: _builtins.int
     leading: _builtins.int
@@ -420,6 +497,8 @@ class Problem(_message.Message):
     def calendar(self) -> Global___WorkingTime:
         """Times are in its working days. Only the makespan and its origin are in calendar days."""
 
+    @_builtins.property
+    def rules(self) -> Global___Rules: ...
     def __init__(
         self,
         *,
@@ -441,10 +520,11 @@ class Problem(_message.Message):
         planned_order: _array_pb2.Integers | None = ...,
         calendar: Global___WorkingTime | None = ...,
         least_makespan: _builtins.float = ...,
+        rules: Global___Rules | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "budget", b"budget", "calendar", b"calendar", "capacities", b"capacities", "cells", b"cells", "company_rank", b"company_rank", "excluded_pairs", b"excluded_pairs", "members", b"members", "objectives", b"objectives", "options", b"options", "planned_order", b"planned_order", "relations", b"relations", "risk", b"risk"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "budget", b"budget", "calendar", b"calendar", "capacities", b"capacities", "cells", b"cells", "company_rank", b"company_rank", "excluded_pairs", b"excluded_pairs", "members", b"members", "objectives", b"objectives", "options", b"options", "planned_order", b"planned_order", "relations", b"relations", "risk", b"risk", "rules", b"rules"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "base_size", b"base_size", "budget", b"budget", "calendar", b"calendar", "capacities", b"capacities", "cells", b"cells", "company_rank", b"company_rank", "excluded_pairs", b"excluded_pairs", "leading", b"leading", "least_makespan", b"least_makespan", "members", b"members", "objectives", b"objectives", "options", b"options", "origin", b"origin", "planned_order", b"planned_order", "ratio_scales", b"ratio_scales", "relations", b"relations", "risk", b"risk"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["activities", b"activities", "base_size", b"base_size", "budget", b"budget", "calendar", b"calendar", "capacities", b"capacities", "cells", b"cells", "company_rank", b"company_rank", "excluded_pairs", b"excluded_pairs", "leading", b"leading", "least_makespan", b"least_makespan", "members", b"members", "objectives", b"objectives", "options", b"options", "origin", b"origin", "planned_order", b"planned_order", "ratio_scales", b"ratio_scales", "relations", b"relations", "risk", b"risk", "rules", b"rules"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -95,3 +95,7 @@ Time = Annotated[
 ]
 Value = Annotated[Any, WithJsonSchema({"anyOf": _VALUE_SCHEMAS})]
 """A rating. Its criterion decides what it may be, so `Scale` checks it. Null is a missing value."""
+Operand = Annotated[
+    Any, WithJsonSchema({"anyOf": [*_VALUE_SCHEMAS, {"type": "array", "items": {"anyOf": _VALUE_SCHEMAS}}]})
+]
+"""What a rating is compared with: a `Value`, or a list of them."""

@@ -32,6 +32,8 @@ class Limits(BaseModel):
     """Alternatives in a table that is sent to be ranked."""
     candidates: PositiveInt = 1_000_000
     """Pairs of an activity and a company that offers its resource."""
+    rule_terms: PositiveInt = 5_000_000
+    """A request's `candidates` times its rules."""
 
 
 DEFAULT_LIMITS = Limits()

@@ -37,6 +37,12 @@ class Candidates(NamedTuple):
         """What each must hold to do the whole activity."""
         return self.base + self.per_demand * self.demand.planned
 
+    @property
+    def expected_quantity(self) -> Floats:
+        """What each is expected to supply for the whole activity, over all stages."""
+        demand = self.demand
+        return (self.base[:, None] + self.per_demand[:, None] * demand.demand) @ demand.probability
+
     def node_costs(self, rows: Ints, shares: Floats) -> tuple[Floats, Floats]:
         """What these rows charge for these shares: the fixed part [n], and the mean in each node [n, N]."""
         tariffs = self.tariffs.take(rows)

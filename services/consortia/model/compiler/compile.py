@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from consortia.model.compiler.objectives import CompiledObjective, list_objectiv
 from consortia.model.compiler.option_builder import OptionBuilder
 from consortia.model.compiler.options import ActivityOptions
 from consortia.model.compiler.relations import list_cells, relation_table
+from consortia.model.compiler.rules.package_prices import with_packages
+from consortia.model.compiler.rules.rulebook import Rulebook
 from consortia.model.compiler.scales import Pool, arrival_pools, fit_scales, pool_of
 from consortia.model.compiler.screening import Screen
 from consortia.model.compiler.tasks import Task, windows
@@ -79,6 +81,7 @@ def compile_request(
         builder.build(task, window, rows, verdict, measure(task)(rows))
         for task, window, rows, verdict in zip(tasks, task_windows, candidates, screened, strict=True)
     ]
+    activity_options = with_packages(context, activity_options)
     ranker = functools.partial(RecourseRanker, context, candidate_index, screen, calendar, objectives)
     unplanned = [ranker(measure(contingent.task)).rank_candidates(contingent) for contingent in contingents]
     return _assemble(context, objectives, activity_options, milestones, calendar, unplanned, pools)
@@ -95,6 +98,7 @@ def with_options(compiled: Compiled, activity_options: Sequence[ActivityOptions]
         compiled.calendar,
         compiled.unplanned,
         old.objectives,
+        compiled.rulebook.lifted,
     )
     # A caller may have lowered the capacities, for a search on the safe side.
     capacities = old.capacities if np.array_equal(new.offers, compiled.offers) else new.problem.capacities
@@ -109,6 +113,7 @@ def _assemble(
     calendar: CapacityCalendar,
     unplanned: Sequence[UnplannedWork],
     scales: Objectives | list[Pool],
+    lifted: Collection[int] = (),
 ) -> Compiled:
     """Lay out the tables. `scales` are the objectives' own, or the candidates from which to set them."""
     request = context.request
@@ -137,6 +142,7 @@ def _assemble(
     companies = [np.unique(each.candidates.company[each.possible_rows]) for each in activity_options]
     relations = relation_table(context, objectives, cells, companies)
     pairs = [pair for pair in map(context.indices, request.exclude_pairs) if len(pair) == 2]
+    rulebook = Rulebook.of(context, activity_options, lifted)
     problem = Problem(
         activities=tables.activity_table(context, activity_options, milestones),
         options=options,
@@ -158,6 +164,7 @@ def _assemble(
         planned_order=ints(planned_order([each.task for each in activity_options])),
         calendar=context.working_time,
         least_makespan=least_makespan,
+        rules=rulebook.primitives(),
     )
     return Compiled(
         problem,
@@ -170,6 +177,7 @@ def _assemble(
         quantities,
         unplanned,
         reserve,
+        rulebook,
     )
 
 

@@ -1,13 +1,14 @@
 """A compiled request: the problem, and all that it takes to put its answers back in the user's terms."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from consortia.model.common.arrays import Floats, Ints, ints
 from consortia.model.compiler.capacity import CapacityCalendar
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.objectives import CompiledObjective
 from consortia.model.compiler.options import ActivityOptions, Team
+from consortia.model.compiler.rules.rulebook import Rulebook
 from consortia.model.compiler.splits.sharing import Group
 from consortia.model.compiler.tasks import Task
 from consortia.model.compiler.unplanned import Reserve, UnplannedWork
@@ -34,6 +35,7 @@ class Compiled:
     unplanned: Sequence[UnplannedWork]
     reserve: Reserve
     """Already taken off the problem's budgets, and added to its measures."""
+    rulebook: Rulebook
 
     @property
     def tasks(self) -> list[Task]:
@@ -105,7 +107,14 @@ class Compiled:
         for activity, (options, partners) in enumerate(zip(self.activity_options, team, strict=True)):
             option: int | None = self.option_of(activity, options.group_of(self.context, partners))
             seed.append(self.option(activity, partners) if option == FREE else option)
-        return ints([[FREE if option is None else option for option in seed]])
+        return self.rulebook.packages.repriced(
+            ints([[FREE if option is None else option for option in seed]])
+        )
+
+    def without_rules(self, indices: Collection[int]) -> "Compiled":
+        """With the request's rules at these positions lifted. Options and scales stay as they are."""
+        rulebook = self.rulebook._replace(lifted=self.rulebook.lifted.union(indices))
+        return replace(self, problem=self.problem._replace(rules=rulebook.primitives()), rulebook=rulebook)
 
     def rows(self, activity: int, option: int) -> Ints:
         """An option's members, as rows of its activity's candidates."""

@@ -74,7 +74,7 @@ def _cost_bounds(given: BoundsInput) -> Span:
             # A group pays several fixed costs and may miss a discount, so it can cost more than any company.
             costs = np.concatenate([costs, options.costs()])
         if len(costs):
-            low, high = low + costs.min(), high + costs.max()
+            low, high = low + min(costs.min(), options.least_package_price), high + costs.max()
     for work in given.unplanned:
         low, high = low + work.costs.min(axis=0) @ work.frequency, high + work.costs[-1] @ work.frequency
     return float(low), float(high)

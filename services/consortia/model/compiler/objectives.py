@@ -118,7 +118,7 @@ def _compile_objective(context: Context, wanted: Objective) -> CompiledObjective
             criterion=name,
             name=criterion.name or name,
             type=criterion.type,
-            goal=criterion.goal,
+            goal=criterion.goal or "max",
             aggregate="sum" if criterion.is_summed else "mean",
             unit=criterion.unit,
             terms=criterion.labels or None,

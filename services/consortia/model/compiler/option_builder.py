@@ -118,12 +118,14 @@ class OptionBuilder:
     def _gains_nothing(self, options: ActivityOptions, demand: Counter[int]) -> bool:
         """True if any group's cheapest member could do the work alone, and so keep every limit as well.
 
-        That takes room for all work at once, no surcharge on large quantities, and no bound on an objective.
+        That takes room for all work at once, no surcharge on large quantities,
+        no rule and no bound on an objective.
         """
         candidates, rows = options.candidates, np.flatnonzero(options.eligible)
         factors = np.where(np.isfinite(candidates.tariffs.above), candidates.tariffs.factor, 0)[rows]
         return (
-            all(o.at_least is None and o.at_most is None for o in self._context.request.objectives)
+            not self._context.request.rules
+            and all(o.at_least is None and o.at_most is None for o in self._context.request.objectives)
             and bool((np.diff(factors, axis=1, prepend=1) <= 0).all())
             and all(
                 min(self._calendar.profile(f).levels) >= demand[f] for f in candidates.offer[rows].tolist()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,20 @@ from consortia.model.compiler.context import Context
 from consortia.model.compiler.screening import ScreeningResult
 from consortia.model.compiler.splits.sharing import Group, Sharing
 from consortia.model.compiler.tasks import Task, Window
+from consortia.model.network.tariff import Tariffs
 
 Team = Sequence[Mapping[str, float]]
 """For each activity, its partners' ids and their amounts. It holds across compilations of one request."""
+
+
+class PackagePart(NamedTuple):
+    """One activity's part of a package."""
+
+    position: int
+    """The package's, among its project's."""
+    plain: int
+    """The activity's option in which the same company does it at its own price."""
+    price: float
 
 
 class ActivityOptions(NamedTuple):
@@ -33,6 +45,8 @@ class ActivityOptions(NamedTuple):
     """How it may be divided, or None if it has no groups but those that are listed."""
     exhaustive: bool = True
     """False where `sharing` allows groups that are not listed."""
+    packaged: Mapping[int, PackagePart] = MappingProxyType({})
+    """The options that belong to a package. They come after the other single companies, before the groups."""
 
     @property
     def size(self) -> int:
@@ -61,10 +75,38 @@ class ActivityOptions(NamedTuple):
             return floats(by_member)
         return floats(np.add.reduceat(by_member, self.first_member[:-1]))
 
+    def node_costs(self) -> tuple[Floats, Floats]:
+        """What each member charges: the fixed part [G], and the mean in each node of the demand [G, N]."""
+        once, by_node = self.candidates.node_costs(self.row, self.share)
+        for index, part in self.packaged.items():
+            once[index], by_node[index] = part.price, 0
+        return once, by_node
+
+    def member_costs(self) -> Floats:
+        """Each member's expected cost."""
+        once, by_node = self.node_costs()
+        return once + by_node @ self.candidates.demand.probability
+
     def costs(self) -> Floats:
         """Each option's expected cost, summed over its members."""
-        once, by_node = self.candidates.node_costs(self.row, self.share)
-        return self.total(once + by_node @ self.candidates.demand.probability)
+        return self.total(self.member_costs())
+
+    def tariffs(self, index: int) -> Tariffs:
+        """What the members of one option charge. A package has one price, whatever the demand."""
+        if part := self.packaged.get(index):
+            return Tariffs.lump_sums(floats([part.price]))
+        return self.candidates.tariffs.take(ints(self.group(index).rows))
+
+    def saving(self, index: int) -> float:
+        """How much less an option of a package costs than its company asks for the activity alone."""
+        return (
+            float(self.candidates.share_costs(self.row[[index]], np.ones(1))[0]) - self.packaged[index].price
+        )
+
+    @property
+    def least_package_price(self) -> float:
+        """The lowest part that it has in any package, or infinity."""
+        return min((part.price for part in self.packaged.values()), default=math.inf)
 
     def breaches(self) -> Floats:
         """The number of soft constraints that each option's members fail."""
@@ -110,6 +152,18 @@ class ActivityOptions(NamedTuple):
         # Shares that were agreed stand even if they are no whole units, but a new quantity is divided anew.
         is_same = math.isclose(sum(work.amounts.values()), sharing.units)
         return group if group and sharing.admits(group) and (is_same or not sharing.is_whole) else None
+
+    def with_packages(self, parts: Sequence[PackagePart]) -> "ActivityOptions":
+        """With an option for each of these parts. Only groups change their places."""
+        if not parts:
+            return self
+        singles, count = int(np.count_nonzero(np.diff(self.first_member) == 1)), len(parts)
+        return self._replace(
+            first_member=np.append(np.arange(singles + count), self.first_member[singles:] + count),
+            row=np.insert(self.row, singles, self.row[[part.plain for part in parts]]),
+            share=np.insert(self.share, singles, np.ones(count)),
+            packaged=dict(enumerate(parts, singles)),
+        )
 
     def with_groups(self, groups: Iterable[Group]) -> "ActivityOptions":
         """With these groups listed after the present options, unless they are among them."""

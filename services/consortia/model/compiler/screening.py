@@ -1,27 +1,17 @@
 """The rules that judge a candidate alone: pins, confinements, withdrawals and constraints."""
 
 import functools
-import operator
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from consortia.model.common.arrays import Bools, Floats, Ints, floats
-from consortia.model.common.faults import quoted
+from consortia.model.common.faults import nearest, quoted
 from consortia.model.compiler.candidates import CandidateIndex, Candidates
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.tasks import Task
 from consortia.model.schema.objective import Constraint
-
-_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    ">=": operator.ge,
-    "<=": operator.le,
-    "=": operator.eq,
-    ">": operator.gt,
-    "<": operator.lt,
-    "!=": operator.ne,
-}
 
 
 class RemovedCandidates(NamedTuple):
@@ -57,6 +47,8 @@ class Screen:
         self._context, self._candidate_index = context, candidate_index
         self._edge_passes = functools.cache(self._companies_passing)
         self._confined = context.indices(context.request.companies or ())
+        for constraint in context.request.constraints:
+            warn_of_unknown_values(context, constraint.criterion, constraint.value)
 
     def apply(self, task: Task, candidates: Candidates) -> ScreeningResult:
         """Judge the task's candidates by each rule in turn. Frozen work passes them all."""
@@ -101,10 +93,12 @@ class Screen:
 
     def _compare(self, constraint: Constraint, spans: Floats) -> Bools:
         scale = self._context.ratings.scales[constraint.criterion]
-        if np.isnan(spans).any():
+        if np.isnan(spans).any() and scale.criterion.is_category:
+            self._context.warn(missing_values(constraint.criterion, "fail every constraint on it"))
+        elif np.isnan(spans).any():
             self._context.warn(missing_values(constraint.criterion))
             spans = np.where(np.isnan(spans), scale.worst(self._context.bounds(constraint.criterion)), spans)
-        return np.asarray(_COMPARISONS[constraint.op](spans, scale.span(constraint.value)[0]).all(axis=1))
+        return scale.passing(spans, constraint.op, constraint.value)
 
     def _companies_passing(self, index: int) -> Bools:
         ratings, constraint = self._context.ratings, self._context.request.constraints[index]
@@ -128,8 +122,17 @@ def remove(
         screened.allowed[removed] = False
 
 
-def missing_values(criterion: str) -> str:
+def missing_values(criterion: str, effect: str = "count as the worst") -> str:
     """The warning that some candidates have no value for this criterion."""
-    return (
-        f"Some values of {quoted(criterion)} are missing, and count as the worst; a default would fill them."
-    )
+    return f"Some values of {quoted(criterion)} are missing, and {effect}; a default would fill them."
+
+
+def warn_of_unknown_values(context: Context, criterion: str, operand: object) -> None:
+    """Warn where a category is compared with a value that nobody has, which is often a misspelling."""
+    scale = context.ratings.scales[criterion]
+    if scale.criterion.is_category:
+        labels = context.category_labels(criterion)
+        for value in operand if isinstance(operand, list) else [operand]:
+            if scale.span(value)[0] not in labels:
+                hint = nearest(str(value), labels.values()) or "."
+                context.warn(f"No company has {quoted(value)} for {quoted(criterion)}{hint}")

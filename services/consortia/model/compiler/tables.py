@@ -58,6 +58,7 @@ def option_table(
     costs, durations, breaches, measures = [], [], [], []
     # One more split of last resort is worse than any number of breaches.
     split_penalty = 1 + sum(options.screened.breach_counts.sum() for options in activity_options)
+    split_penalty += sum(rule.soft for rule in context.request.rules)
     for options in activity_options:
         costs.append(options.costs())
         durations.append(options.durations())
@@ -143,7 +144,7 @@ def risk_table(context: Context, activity_options: Sequence[ActivityOptions]) ->
         if not options.size:
             continue
         rows, tree = excess[first_option[activity] : first_option[activity + 1]], options.candidates.demand
-        once, by_node = map(options.total, options.candidates.node_costs(options.row, options.share))
+        once, by_node = map(options.total, options.node_costs())
         if options.task.project.id in start:
             least = np.minimum.reduceat(by_node.min(axis=0), tree.first_node[:-1])
             column = start[options.task.project.id]

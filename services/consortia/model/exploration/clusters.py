@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from consortia.model.common.arrays import Floats
+from consortia.model.common.arrays import Floats, floats
 from consortia.model.common.faults import Fault, Faults, InvalidInput, quoted
 from consortia.model.common.limits import Limits
 from consortia.model.common.text import counted, listed
@@ -28,6 +28,8 @@ class ClusterPlan(NamedTuple):
     unplaced: list[str]
     spans: Floats
     task: ClusterTask
+    labels: dict[str, dict[float, str]]
+    """For each category, its values by their codes."""
 
 
 def plan_clusters(network: Network, query: ClusterQuery, limits: Limits) -> ClusterPlan:
@@ -46,13 +48,20 @@ def plan_clusters(network: Network, query: ClusterQuery, limits: Limits) -> Clus
     if not rated.any():
         raise InvalidInput([Fault(f"/{field}", "no company has a value for any of these criteria")])
     placed, unplaced = ([network.companies[i].id for i in companies[which]] for which in (rated, ~rated))
-    task = ClusterTask(cumulative_shares(ratings, names, spans[rated]), query.count or 0)
-    return ClusterPlan(criteria, placed, unplaced, spans[rated], task)
+    spans, is_category = spans[rated], np.array([criterion.is_category for criterion in criteria])
+    labels = {
+        criterion.id: ratings.category_labels(criterion.id) for criterion in criteria if criterion.is_category
+    }
+    shares = cumulative_shares(
+        ratings, [name for name in names if name not in labels], spans[:, ~is_category]
+    )
+    task = ClusterTask(shares, query.count or 0, floats(spans[:, is_category, 0]))
+    return ClusterPlan(criteria, placed, unplaced, spans, task, labels)
 
 
 def clusters_of(plan: ClusterPlan, found: Partition) -> Clusters:
     """The API's answer for a partition: company ids, each cluster's profile, and warnings."""
-    profiler, count = ClusterProfiler(plan.criteria, plan.spans), len(plan.companies)
+    profiler, count = ClusterProfiler(plan.criteria, plan.spans, plan.labels), len(plan.companies)
     members = [np.flatnonzero(found.labels == label) for label in range(found.labels.max() + 1)]
     silhouette = _mean(found.silhouettes)
     steps = zip(found.joins.tolist(), found.heights.tolist(), found.sizes.tolist(), strict=True)

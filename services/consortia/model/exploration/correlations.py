@@ -32,7 +32,11 @@ class CorrelationPlan(NamedTuple):
 def plan_correlation(network: Network, query: CorrelationQuery) -> CorrelationPlan:
     """Validate the query and build its table [companies, criteria]. An interval counts as its midpoint."""
     ratings, faults = Ratings(network), Faults()
-    names = list(ratings.scales) if query.criteria is None else query.criteria
+    ordered = [criterion.id for criterion in network.criteria if not criterion.is_category]
+    names = ordered if query.criteria is None else query.criteria
+    for index, name in enumerate(names):
+        if name in ratings.scales and name not in ordered:
+            faults.add(("criteria", index), f"{quoted(name)} is a category, which has no order to correlate")
     companies = chosen_companies(ratings, query.companies, faults)
     criteria = chosen_criteria(ratings, names, len(companies), ("criteria",), faults)
     faults.raise_any()

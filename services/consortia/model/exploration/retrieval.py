@@ -63,7 +63,7 @@ def plan_retrieval(
     _check(query, network, limits)
     ratings = Ratings(network)
     open_activities = [_open_activity(ratings, query, activity) for activity in query.project.work]
-    criteria = [criterion.id for criterion in network.criteria if criterion.on == "node"]
+    criteria = [each.id for each in network.criteria if each.on == "node" and not each.is_category]
     warnings = [
         f"No case with any of the project's resources has the indicator {quoted(name)}."
         for name in query.indicators

@@ -18,6 +18,7 @@ from consortia.model.common.arrays import Bools, Floats, Ints, owners
 from consortia.model.common.builtin_objectives import ObjectiveKind
 from consortia.model.common.precedence import TO_FINISH, Time, end_after
 from consortia.model.common.working_time import WorkingTime, makespan_at
+from consortia.model.messages.rules import Rules
 
 VALUE, TO_IDEAL, TO_WORST = range(3)
 """The last axis of a *measure*: a part of an objective's value, of its d⁺ and of its d⁻."""
@@ -173,6 +174,7 @@ class Problem(NamedTuple):
     planned_order: Ints = _NONE  # [A] the activity list to try first, so that a repair keeps its dates
     calendar: WorkingTime = WorkingTime()
     least_makespan: float = 0.0  # from `origin` to the last date that holds whatever the team
+    rules: Rules = Rules()
 
     def makespan(self, end: Time) -> Time:
         """The makespan, in calendar days, of schedules with this `Activities.end`."""

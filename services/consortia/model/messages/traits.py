@@ -31,6 +31,7 @@ class ClusterTask(NamedTuple):
 
     shares: Floats  # [N, K, T] cumulative; every company has at least one value
     wanted: int  # clusters, or 0 for the suggested count
+    categories: Floats = np.zeros(0)  # [N, any] the codes of further criteria, which have no order; or empty
 
 
 class Partition(NamedTuple):
@@ -79,13 +80,17 @@ def varies(numbers: Floats) -> bool:
 
 
 def _own(ratings: Ratings, name: str) -> Floats:
-    """The company's value, else the mean over its offers that have one."""
+    """The company's value, else the mean over its offers that have one; of a category, the first's."""
     scale = ratings.scales[name]
     spans = scale.spans(company.values.get(name) for company in ratings.network.companies)
     if not np.isnan(spans).any():
         return spans
     offered = scale.spans(offer.values.get(name) for offer in ratings.offers)
     given = ~np.isnan(offered[:, 0])
+    if scale.criterion.is_category:
+        owners, first = np.unique(ratings.offer_company[given], return_index=True)
+        spans[owners] = np.where(np.isnan(spans[owners]), offered[given][first], spans[owners])
+        return spans
     return np.where(np.isnan(spans), _means(offered[given], ratings.offer_company[given], len(spans)), spans)
 
 

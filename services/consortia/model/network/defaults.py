@@ -19,9 +19,9 @@ class DefaultObjectives(NamedTuple):
 def default_objectives(
     criteria: Iterable[Criterion], has_costs: bool, has_quoted_times: bool, most: int
 ) -> DefaultObjectives:
-    """The total cost, the makespan where bidders quote times, and each criterion not `informative`."""
+    """The total cost, the makespan where bidders quote times, and each criterion that is meant to count."""
     built_in = [TOTAL_COST] * has_costs + [MAKESPAN] * has_quoted_times
-    rated = [criterion for criterion in criteria if not criterion.informative]
+    rated = [criterion for criterion in criteria if criterion.is_default_objective]
     room = max(most - len(built_in), 0)
     left_out = [criterion.name or criterion.id for criterion in rated[room:]]
     warning = f"Only {most} objectives can count, so these do not: {listed(left_out, most=50)}."

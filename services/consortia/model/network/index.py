@@ -9,8 +9,8 @@ import numpy as np
 
 from consortia.model.common.arrays import Floats, Ints, ints
 from consortia.model.common.text import ranks
-from consortia.model.network.scale import Scale, Span, base_size
-from consortia.model.schema.network import Network
+from consortia.model.network.scale import Scale, Span, base_size, category_text
+from consortia.model.schema.network import Company, Network, Offer
 
 
 class EdgeValues(NamedTuple):
@@ -41,6 +41,7 @@ class Ratings:
         self.company_spans = functools.cache(self._company_spans)
         self.offer_spans = functools.cache(self._offer_spans)
         self.edge_values = functools.cache(self._edge_values)
+        self.category_labels = functools.cache(self._category_labels)
         self.uncertain_offers = functools.cache(self._uncertain_offers)
 
     def offer_index(self, company: str, resource: str) -> int | None:
@@ -77,6 +78,17 @@ class Ratings:
         """Those whose capacity is a distribution."""
         offers = self.offers_of.get(resource, ints([])).tolist()
         return [index for index in offers if not isinstance(self.offers[index].capacity, int | float)]
+
+    def _category_labels(self, criterion: str) -> dict[float, str]:
+        """By its code, each value that the network has, as it is first spelt."""
+        scale, holders = (
+            self.scales[criterion],
+            list[Company | Offer]([*self.network.companies, *self.offers]),
+        )
+        values = dict.fromkeys(
+            [*(holder.values.get(criterion) for holder in holders), scale.criterion.default]
+        )
+        return {scale.span(value)[0]: category_text(value) for value in reversed(values) if value is not None}
 
     def _company_spans(self, criterion: str) -> Floats:
         """Each company's value, else the default."""

@@ -1,24 +1,37 @@
 """A criterion's values as numbers and as fuzzy sets.
 
 A *span* is a value's two ends on the last axis: equal unless it is an interval, and NaN if it is missing.
+A category's span is a code, which says only whether two values are the same.
 """
 
+import hashlib
 import math
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from consortia.model.common import fuzzy
-from consortia.model.common.arrays import Floats, floats
+from consortia.model.common.arrays import Bools, Floats, floats
 from consortia.model.common.document import is_number
 from consortia.model.common.faults import nearest, quoted
 from consortia.model.schema.network import Criterion, Term
-from consortia.model.schema.objective import folded
+from consortia.model.schema.objective import LIST_OPERATORS, folded
 from consortia.model.schema.request import Scaling
 
 Span = tuple[float, float]
 MISSING: Span = (math.nan, math.nan)
+
+_LONGEST_CATEGORY = 200
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    "=": operator.eq,
+    ">": operator.gt,
+    "<": operator.lt,
+    "!=": operator.ne,
+}
 
 
 def base_size(criteria: Iterable[Criterion]) -> int:
@@ -29,6 +42,23 @@ def base_size(criteria: Iterable[Criterion]) -> int:
 def least_width(low: float, high: float) -> float:
     """A tenth of the larger magnitude. On a narrower scale, a trifle would span from worst to best."""
     return max(abs(low), abs(high)) / 10
+
+
+def category_text(value: Any) -> str:
+    """A category's value as text. A whole number, such as a postcode, stands for its digits."""
+    if is_number(value) and float(value).is_integer():
+        return str(int(value))
+    if not isinstance(value, str) or not folded(value):
+        raise ValueError(f"must be text, such as a country's name, not {quoted(value)}")
+    if len(value) > _LONGEST_CATEGORY:
+        raise ValueError(f"must have at most {_LONGEST_CATEGORY} characters")
+    return value.strip()
+
+
+def _category_code(value: Any) -> float:
+    """A digest, so that every process numbers the values alike. Letter case and spacing do not count."""
+    text = folded(category_text(value)).encode(errors="replace")
+    return float(int.from_bytes(hashlib.blake2b(text, digest_size=6).digest()))
 
 
 class Scale:
@@ -50,6 +80,9 @@ class Scale:
         if kind == "linguistic":
             number = self._term_number(value)
             return number, number
+        if kind == "category":
+            code = _category_code(value)
+            return code, code
         if kind == "binary":
             if value not in (0, 1):
                 raise ValueError(f"must be true or false, not {quoted(value)}")
@@ -74,6 +107,14 @@ class Scale:
     def spans(self, values: Iterable[Any]) -> Floats:
         """The spans [n, 2] of many values, NaN where a value is None."""
         return floats([self.span(value) for value in values]).reshape(-1, 2)
+
+    def passing(self, spans: Floats, op: str, operand: Any) -> Bools:
+        """Which spans [n, 2] pass a comparison at both ends. A missing value passes none."""
+        if op in LIST_OPERATORS:
+            passes = np.isin(spans, self.spans(operand)[:, 0], invert=op == "not in")
+        else:
+            passes = _COMPARISONS[op](spans, self.span(operand)[0])
+        return np.asarray((passes & ~np.isnan(spans)).all(axis=1))
 
     def bounds(self, *spans: Floats) -> Span:
         """The fixed bounds, else the least and greatest of these spans, the default and `self`."""

@@ -81,7 +81,7 @@ class CompanyTable:
         if not any(objective.importance for objective in objectives):
             raise InvalidInput([Fault("/objectives", "there is nothing to rank single companies by")])
         for criterion in self._network.criteria:
-            if criterion.informative and criterion.id not in self._cells:
+            if criterion.informative and not criterion.is_category and criterion.id not in self._cells:
                 self._add(criterion.id)
         if self._activities and (lacking := len(self._activities) - self._counts).any():
             self._add_figure(_NOT_OFFERED, "Items not offered", floats(lacking))

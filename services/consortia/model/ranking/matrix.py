@@ -15,6 +15,7 @@ from consortia.model.ranking.reasons import Entrant, explain_ranking
 from consortia.model.schema.objective import Objective, folded
 from consortia.model.schema.ranking import Ranked, Ranking, RankingOptions
 from consortia.model.schema.selection import ObjectiveInfo
+from consortia.model.validation.values import NO_OBJECTIVE
 
 
 class Matrix(NamedTuple):
@@ -54,11 +55,18 @@ def weights_of(wanted: Sequence[Objective], objectives: Sequence[ObjectiveInfo])
 
 
 def check_objectives(
-    wanted: Sequence[Objective], known: Sequence[ObjectiveInfo], faults: Faults, advice: str = ""
+    wanted: Sequence[Objective],
+    known: Sequence[ObjectiveInfo],
+    faults: Faults,
+    advice: str = "",
+    categories: Sequence[str] = (),
 ) -> None:
     """Faults for objectives that are not known, and for bounds that cannot be read."""
     by_id = {info.criterion: info for info in known}
     for index, objective in enumerate(wanted):
+        if objective.criterion in categories:
+            faults.add(("objectives", index, "criterion"), f"{quoted(objective.criterion)} {NO_OBJECTIVE}")
+            continue
         if objective.criterion not in by_id:
             hint = advice or faults.suggestion(objective.criterion, by_id)
             faults.add(

@@ -34,7 +34,7 @@ def parse_table(data: object, limits: Limits) -> Table:
 def table_matrix(table: Table) -> Matrix:
     """The decision matrix of a sound table, without the rows that miss a bound."""
     criteria = {criterion.id: criterion for criterion in table.criteria}
-    wanted = table.objectives or [Objective(criterion=name) for name in criteria]
+    wanted = table.objectives or [Objective(criterion=criterion.id) for criterion in _ordered(table)]
     objectives = [objective_info(criteria[objective.criterion]) for objective in wanted]
     size = base_size(table.criteria)
     warnings: list[str] = []
@@ -67,12 +67,19 @@ def _check(table: Table, limits: Limits, faults: Faults) -> None:
             doubtful = {name: value for name, value in row.values.items() if name not in sound}
             check.values(("alternatives", index, "values"), doubtful)
     if table.objectives is None:
-        faults.within(("criteria",), "objectives", len(table.criteria), limits.objectives)
+        faults.within(("criteria",), "objectives", len(_ordered(table)), limits.objectives)
+        if not _ordered(table):
+            faults.add(("criteria",), "are all categories, so there is nothing to rank by")
     else:
         check_weights(table.objectives, limits, faults)
+        categories = [criterion.id for criterion in table.criteria if criterion.is_category]
         check_objectives(
-            table.objectives, [objective_info(criterion) for criterion in table.criteria], faults
+            table.objectives, list(map(objective_info, _ordered(table))), faults, categories=categories
         )
+
+
+def _ordered(table: Table) -> list[Criterion]:
+    return [criterion for criterion in table.criteria if not criterion.is_category]
 
 
 def _by_criterion(table: Table, names: Sequence[str]) -> dict[str, Sequence[Value]]:
@@ -83,7 +90,7 @@ def _by_criterion(table: Table, names: Sequence[str]) -> dict[str, Sequence[Valu
 
 def _numbers(values: Sequence[Value], scale: Scale) -> Floats | None:
     """A column of nothing but sound, plain numbers, which is read ten times faster than value by value."""
-    if scale.criterion.type in ("binary", "linguistic"):
+    if scale.criterion.type in ("binary", "linguistic", "category"):
         return None
     if not set(map(type, values)) <= {int, float}:
         return None
@@ -125,7 +132,7 @@ def objective_info(criterion: Criterion) -> ObjectiveInfo:
         criterion=criterion.id,
         name=criterion.name or criterion.id,
         type=criterion.type,
-        goal=criterion.goal,
+        goal=criterion.goal or "max",
         aggregate="mean",
         unit=criterion.unit,
         terms=criterion.labels or None,

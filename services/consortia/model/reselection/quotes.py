@@ -1,14 +1,13 @@
-"""A bid's price follows its quantity in proportion, until its company renews the quote."""
+"""A bid's or a package's price follows its quantity in proportion, until its company renews the quote."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from consortia.model.common.faults import pointer
-from consortia.model.schema.distribution import mean_of
 from consortia.model.schema.operation.revision import PatchStep
 from consortia.model.schema.operation.situation import Quote
-from consortia.model.schema.request import Project, Request
+from consortia.model.schema.request import Request
 
 
 class Repricing(NamedTuple):
@@ -43,6 +42,22 @@ def reprice(
     return found
 
 
+def stale_packages(
+    old: Request, new: Request, earlier: Sequence[Quote], patch: Sequence[PatchStep]
+) -> list[Quote]:
+    """The quantities for which packages were quoted, where they differ now and the patch renews nothing."""
+    quoted = {(*_name(quote), quote.cost): quote for _, quote in _package_quotes(old)}
+    quoted |= {(*_name(quote), quote.cost): quote for quote in earlier}
+    renewed = {step.path for step in patch}
+    return [
+        was
+        for path, now in _package_quotes(new)
+        if (was := quoted.get((*_name(now), now.cost)))
+        and not math.isclose(was.quantity, now.quantity)
+        and renewed.isdisjoint([path, f"{path}/cost"])
+    ]
+
+
 def _name(quote: Quote) -> tuple[str, str, str]:
     return quote.project, quote.activity, quote.company
 
@@ -50,9 +65,8 @@ def _name(quote: Quote) -> tuple[str, str, str]:
 def _priced_bids(request: Request) -> Iterator[tuple[str, Quote]]:
     """Each bid that has a price, with the pointer to that price."""
     for number, project in enumerate(request.projects):
-        demand = _expected_demand(project)
         for position, activity in enumerate(project.activities):
-            whole = activity.quantity if demand is None else activity.per_demand * demand
+            whole = project.expected_quantity(activity) if activity.bids else 0
             for index, bid in enumerate(activity.bids):
                 if bid.cost is not None:
                     quote = Quote(
@@ -65,9 +79,17 @@ def _priced_bids(request: Request) -> Iterator[tuple[str, Quote]]:
                     yield pointer("projects", number, "activities", position, "bids", index, "cost"), quote
 
 
-def _expected_demand(project: Project) -> float | None:
-    """Over all stages, since a bid's price is paid once. None where the demand is certain."""
-    if project.uncertainty is None:
-        return None
-    branches = (branch for stage in project.uncertainty.stages for branch in stage.branches)
-    return sum(branch.probability * mean_of(branch.demand) for branch in branches)
+def _package_quotes(request: Request) -> Iterator[tuple[str, Quote]]:
+    """For each activity of each package, the pointer to that package, and its price beside the quantity."""
+    for number, project in enumerate(request.projects):
+        quantities = {work.id: project.expected_quantity(work) for work in project.work if project.packages}
+        for position, package in enumerate(project.packages):
+            for name in package.activities:
+                quote = Quote(
+                    project=project.id,
+                    activity=name,
+                    company=package.company,
+                    cost=package.cost,
+                    quantity=quantities.get(name, 0),
+                )
+                yield pointer("projects", number, "packages", position), quote

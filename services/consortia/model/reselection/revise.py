@@ -90,9 +90,8 @@ def revise(
 
     unmet = {"redo": sorted({*now.redo, *editor.redo}), "stalled": sorted({*now.stalled, *stalled})}
     withdrawals = add_withdrawals(now, revision, impact.departed, timing.effective, network)
-    baseline = now.model_copy(
-        update=unmet | withdrawals._asdict() | losses._asdict() | {"quotes": editor.quotes}
-    )
+    quotes = {"quotes": editor.quotes, "package_quotes": editor.package_quotes}
+    baseline = now.model_copy(update=unmet | withdrawals._asdict() | losses._asdict() | quotes)
     warnings = [
         *_warnings(revision, timing, now, editor, network),
         *_too_late(editor, baseline),

@@ -6,7 +6,7 @@ from typing import Any
 from consortia.model.common.faults import Fault, Faults, InvalidInput, Path, pointer, quoted
 from consortia.model.common.limits import Limits
 from consortia.model.reselection.patch import apply_patch
-from consortia.model.reselection.quotes import reprice
+from consortia.model.reselection.quotes import reprice, stale_packages
 from consortia.model.reselection.timing import Timing
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.revision import ActivityName, AddedActivity, DemandChange, Revision
@@ -37,6 +37,7 @@ class RequestEditor:
         self.not_waiting: set[tuple[Work, str]] = set()
         """Work that has begun, with the added activity that it was to wait for."""
         self.quotes: Sequence[Quote] = plan.quotes
+        self.package_quotes: Sequence[Quote] = plan.package_quotes
         self._timing, self._network = timing, network
         self._starting_first = {
             (work.project, work.activity)
@@ -72,7 +73,9 @@ class RequestEditor:
             old = [self._parsed(""), self._before]
             for index, change in enumerate(revision.demand):
                 self._change_demand(change, ("demand", index))
-            edits, self.quotes = reprice(old, self._parsed(""), self.quotes, revision.patch)
+            new = self._parsed("")
+            edits, self.quotes = reprice(old, new, self.quotes, revision.patch)
+            self.package_quotes = stale_packages(self._before, new, self.package_quotes, revision.patch)
             apply_patch(self._data, edits)
         if revision.objectives:
             self._data["objectives"] = [objective.to_data() for objective in revision.objectives]

@@ -41,8 +41,9 @@ class Criterion(Document):
 
     id: Id
     name: Text | None = None
-    type: Literal["number", "interval", "percentage", "binary", "linguistic"]
-    goal: Literal["max", "min"]
+    type: Literal["number", "interval", "percentage", "binary", "linguistic", "category"]
+    goal: Literal["max", "min"] | None = None
+    """Required, except in a category: unordered text, such as a country, which cannot be an objective."""
     on: Literal["node", "edge"] = "node"
     terms: list[AnyTerm] | None = Field(None, min_length=2, max_length=101)
     """The words of a linguistic criterion, from low to high."""
@@ -65,6 +66,15 @@ class Criterion(Document):
     @property
     def labels(self) -> list[str]:
         return [term if isinstance(term, str) else term.label for term in self.terms or ()]
+
+    @property
+    def is_category(self) -> bool:
+        return self.type == "category"
+
+    @property
+    def is_default_objective(self) -> bool:
+        """Whether it counts where the user names no objectives."""
+        return not (self.informative or self.is_category)
 
     @property
     def is_summed(self) -> bool:

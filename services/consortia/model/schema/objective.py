@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from consortia.model.common.document import Document, Flag, Id, Probability, Value, is_number
+from consortia.model.common.document import Document, Flag, Id, Operand, Probability, Value, is_number
 
-Operator = Literal[">=", "<=", "=", ">", "<", "!="]
+Operator = Literal[">=", "<=", "=", ">", "<", "!=", "in", "not in"]
+
+LIST_OPERATORS = ("in", "not in")
 
 WEIGHT_WORDS = ("none", "very low", "low", "medium", "high", "very high", "total")
 """Weights in words, evenly spaced from 0 to 1."""
@@ -62,7 +64,8 @@ class Constraint(Document):
 
     criterion: Id
     op: Operator
-    value: Value
+    value: Operand
+    """A list for `in` and `not in`."""
     soft: Flag = False
     """A soft constraint is kept wherever it can be, and each breach is listed."""
     share: Probability = 0.75

@@ -18,7 +18,7 @@ from consortia.model.common.document import (
     Time,
     Value,
 )
-from consortia.model.schema.distribution import Amount, Distribution
+from consortia.model.schema.distribution import Amount, Distribution, mean_of
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Constraint, Objective
 from consortia.model.schema.rule import Package, Rule
@@ -184,6 +184,13 @@ class Project(Document):
             *self.work,
             *(t for stage in stages if stage.arrivals for t in stage.arrivals.activities),
         ]
+
+    def expected_quantity(self, activity: Activity) -> float:
+        """What one of its activities needs. Under uncertainty, the mean over all stages together."""
+        if self.uncertainty is None:
+            return activity.quantity
+        branches = (branch for stage in self.uncertainty.stages for branch in stage.branches)
+        return activity.per_demand * sum(branch.probability * mean_of(branch.demand) for branch in branches)
 
 
 class Options(Document):

@@ -1,15 +1,39 @@
 """Rules for the whole team, and package bids."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from consortia.model.common.document import Answer, Document, Flag, Id, NonNegative, Number, Text, Value
+from consortia.model.common.document import Answer, Document, Flag, Id, NonNegative, Number, Operand, Text
 from consortia.model.schema.objective import Operator
 
 Measure = Literal["cost", "quantity", "cost_share", "activities", "partners", "distinct", "sum"]
 
 EACH_COMPANY = "company"
+
+
+class MeasureTraits(NamedTuple):
+    """What a measure's bounds and `criterion` may be."""
+
+    is_share: bool = False
+    is_count: bool = False
+    is_money: bool = False
+    may_be_negative: bool = False
+    criterion_types: tuple[str, ...] = ()
+    """Those of the criterion that it needs, if any."""
+
+
+MEASURES: dict[Measure, MeasureTraits] = {
+    "cost": MeasureTraits(is_money=True),
+    "quantity": MeasureTraits(),
+    "cost_share": MeasureTraits(is_share=True),
+    "activities": MeasureTraits(is_count=True),
+    "partners": MeasureTraits(is_count=True),
+    "distinct": MeasureTraits(is_count=True, criterion_types=("category",)),
+    "sum": MeasureTraits(
+        may_be_negative=True, criterion_types=("number", "interval", "percentage", "binary")
+    ),
+}
 
 
 class PartnerFilter(Document):
@@ -18,7 +42,7 @@ class PartnerFilter(Document):
     companies: list[Id] | None = Field(None, min_length=1)
     criterion: Id | None = None
     op: Operator | None = None
-    value: Value = None
+    value: Operand = None
 
 
 class Rule(Document):

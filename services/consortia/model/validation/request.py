@@ -15,7 +15,8 @@ from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Constraint, Objective
 from consortia.model.schema.request import Activity, Project, Request, Split, Stage
 from consortia.model.validation.network import checked_day
-from consortia.model.validation.values import ValueCheck
+from consortia.model.validation.rules import check_packages, check_rule_criteria, check_rules
+from consortia.model.validation.values import NO_OBJECTIVE, ValueCheck
 
 _ONLY_FOR_WORK = ("pin", "forbid", "companies", "bids", "split", "redo_probability")
 
@@ -41,6 +42,7 @@ def check_projects(request: Request, limits: Limits, faults: Faults) -> None:
     for index, constraint in enumerate(request.constraints):
         for number, name in enumerate(constraint.activities or ()):
             _check_work(name, activities, work, ("constraints", index, "activities", number), faults)
+    check_rules(request, faults)
 
 
 def check_weights(objectives: Sequence[Objective], limits: Limits, faults: Faults) -> None:
@@ -166,7 +168,11 @@ class RequestCheck:
         activities = (activity for project in request.projects for activity in project.work)
         candidates = sum(len(a.bids or self.suppliers.get(a.needed_resource, ())) for a in activities)
         faults.within(("projects",), "candidates (over all activities)", candidates, limits.candidates)
+        faults.within(("rules",), "rule_terms", candidates * len(request.rules), limits.rule_terms)
         self.objectives_and_constraints()
+        for index, rule in enumerate(request.rules):
+            listed = rule.of.companies if rule.of else None
+            faults.all_known(("rules", index, "of", "companies"), "company", listed, self.companies)
         weighted = [objective for objective in request.objectives if objective.importance]
         if weighted and not any(self._can_be_scored(objective, is_repair) for objective in weighted):
             detail = "no objective with a weight can be scored: an edge criterion needs linked activities"
@@ -179,11 +185,13 @@ class RequestCheck:
                 faults.add(("exclude_pairs", index), "names one company twice; use forbid to leave it out")
 
     def objectives_and_constraints(self) -> None:
-        """Record the faults in each objective's and constraint's criterion and values."""
+        """Record the faults in the criteria and values of the objectives, constraints and rules."""
         for index, objective in enumerate(self.request.objectives):
             self._objective(objective, ("objectives", index))
         for index, constraint in enumerate(self.request.constraints):
             self._constraint(constraint, ("constraints", index))
+        for index, rule in enumerate(self.request.rules):
+            check_rule_criteria(rule, ("rules", index), self.check)
 
     def _activity(self, activity: Activity, at: Path) -> None:
         faults = self.faults
@@ -228,6 +236,7 @@ class RequestCheck:
             self.faults.add((*at, "deadline"), "must not be before release")
         for path, activity in work_of(project, at):
             self._activity(activity, path)
+        check_packages(project, (*at, "packages"), self.companies, self.suppliers, self.faults)
         for index, link in enumerate(project.links):
             for name in link.weights:
                 self.check.criterion((*at, "links", index, "weights", name), name, "edge")
@@ -248,6 +257,9 @@ class RequestCheck:
         if not self.faults.known((*at, "criterion"), "criterion", objective.criterion, names):
             return
         scale = self.check.scales.get(objective.criterion)
+        if scale and scale.criterion.is_category:
+            self.faults.add((*at, "criterion"), f"{quoted(objective.criterion)} {NO_OBJECTIVE}")
+            return
         bounds = []
         for field, bound in (("at_least", objective.at_least), ("at_most", objective.at_most)):
             if is_number(bound):
@@ -267,10 +279,4 @@ class RequestCheck:
             detail = "a constraint is on each partner; bound this objective with at_least or at_most instead"
             self.faults.add((*at, "criterion"), detail)
         elif self.check.criterion((*at, "criterion"), constraint.criterion, None):
-            if constraint.value is None or isinstance(constraint.value, list):
-                self.faults.add((*at, "value"), f"must be a single value, not {quoted(constraint.value)}")
-            elif scale := self.check.scales.get(constraint.criterion):
-                try:
-                    scale.span(constraint.value)
-                except ValueError as error:
-                    self.faults.add((*at, "value"), str(error))
+            self.check.comparison(at, constraint.criterion, constraint.op, constraint.value)

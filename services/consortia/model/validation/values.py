@@ -7,7 +7,11 @@ from typing import Any
 from consortia.model.common.faults import Faults, Path, quoted
 from consortia.model.network.scale import Scale
 from consortia.model.schema.network import Criterion, Term
-from consortia.model.schema.objective import folded
+from consortia.model.schema.objective import LIST_OPERATORS, folded
+
+NO_OBJECTIVE = "is a category, so it cannot be an objective; a constraint or a rule can use it"
+
+_MOST_LISTED = 1000
 
 
 class ValueCheck:
@@ -43,12 +47,38 @@ class ValueCheck:
         except ValueError as error:
             self.faults.add(at, str(error))
 
+    def comparison(self, at: Path, name: str, op: str, operand: Any) -> None:
+        """Record the faults in the `op` and the `value` with which a known criterion is compared."""
+        criterion, here = self.criteria[name], (*at, "value")
+        if criterion.is_category and op not in ("=", "!=", *LIST_OPERATORS):
+            detail = f"{quoted(name)} is a category, which has no order; use =, !=, in or not in"
+            self.faults.add((*at, "op"), detail)
+        elif op not in LIST_OPERATORS:
+            self._operand(here, name, operand)
+        elif criterion.type not in ("category", "linguistic"):
+            self.faults.add((*at, "op"), f"applies to a category or to words, but {quoted(name)} is neither")
+        elif not (isinstance(operand, list) and 0 < len(operand) <= _MOST_LISTED):
+            self.faults.add(here, f"must be a list of 1 to {_MOST_LISTED:,} values, not {quoted(operand)}")
+        else:
+            for index, value in enumerate(operand):
+                self._operand((*here, index), name, value)
+
+    def _operand(self, at: Path, name: str, value: Any) -> None:
+        if value is None or isinstance(value, list):
+            self.faults.add(at, f"must be a single value, not {quoted(value)}")
+        elif scale := self.scales.get(name):
+            try:
+                scale.span(value)
+            except ValueError as error:
+                self.faults.add(at, str(error))
+
 
 def check_criteria(criteria: Sequence[Criterion], at: Path, faults: Faults) -> None:
     """Record the faults in the criteria themselves: ids, terms, ranges and defaults."""
     faults.distinct(at, "criterion", (criterion.id for criterion in criteria), "id")
     for index, criterion in enumerate(criteria):
         here = (*at, index)
+        _check_goal(criterion, here, faults)
         _check_terms(criterion, (*here, "terms"), faults)
         _check_range(criterion, (*here, "range"), faults)
         if criterion.scale == "ratio" and (criterion.range or criterion.type not in ("number", "interval")):
@@ -59,6 +89,18 @@ def check_criteria(criteria: Sequence[Criterion], at: Path, faults: Faults) -> N
         check = ValueCheck([criterion], faults)
         check.value((*here, "default"), criterion.id, criterion.default)
         check.value((*here, "self"), criterion.id, criterion.itself)
+
+
+def _check_goal(criterion: Criterion, at: Path, faults: Faults) -> None:
+    if not criterion.is_category:
+        if criterion.goal is None:
+            faults.add((*at, "goal"), "is required")
+        return
+    for field in ("goal", "aggregate"):
+        if getattr(criterion, field):
+            faults.add((*at, field), "does not apply to a category, whose values have no order")
+    if criterion.on == "edge":
+        faults.add((*at, "on"), "a category describes single companies, not pairs")
 
 
 def _check_terms(criterion: Criterion, at: Path, faults: Faults) -> None:
@@ -87,7 +129,7 @@ def _check_range(criterion: Criterion, at: Path, faults: Faults) -> None:
     if criterion.range is None:
         return
     low, high = criterion.range
-    if criterion.type in ("binary", "linguistic"):
+    if criterion.type in ("binary", "linguistic", "category"):
         faults.add(at, f"a {criterion.type} criterion has no range")
     elif low > high:
         faults.add(at, "must have its low end first")

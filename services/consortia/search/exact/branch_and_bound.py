@@ -27,7 +27,7 @@ from consortia.search.space.objectives import (
     bound_violation,
     closeness,
 )
-from consortia.search.state.team import CONFLICTS, apply_option, fits, write_point
+from consortia.search.state.team import CONFLICTS, VIOLATED_ROWS, apply_option, fits, write_point
 from consortia.search.state.worker_state import EVALUATIONS, WORK, WorkerState, work_done
 
 DONE, INCONCLUSIVE, UNFINISHED = range(3)
@@ -42,7 +42,7 @@ class BranchingCandidates(Bundle):
     first: Ints  # [A + 1]
     option: Ints  # within an activity, by rising reduced cost
     reduced_cost: Floats
-    dual_rows: Ints  # the constraints whose dual is not zero
+    dual_rows: Ints  # the constraints without tallies whose dual is not zero
     duals: Floats  # [R] the reduced cost of each unit of slack
     max_reduced_cost: float
 
@@ -95,7 +95,7 @@ def branch_and_bound(
         if _is_promising(space, state, stack.bound[depth], option):
             apply_option(space, team, option, 1, True)
             stack.spent[depth + 1] = stack.spent[depth] + candidates.reduced_cost[entry]
-            compatible = team.counts[CONFLICTS] == 0
+            compatible = team.counts[CONFLICTS] == 0 and (depth < last or team.counts[VIOLATED_ROWS] == 0)
             if compatible and depth == last and not _submit_leaf(space, state, stack.decisions):
                 ending = INCONCLUSIVE
             if compatible and depth < last and _open_level(space, state, candidates, stack, depth + 1):
@@ -204,7 +204,7 @@ def _scan_options(
         option = candidates.option[entry]
         if candidates.reduced_cost[entry] > slack:
             break
-        state.counts[WORK] += 10 + len(least)
+        state.counts[WORK] += 10 + len(least) + constraints.work_of_rules // 2
         if not fits(constraints, state.team, option):
             continue
         for column in range(len(least)):

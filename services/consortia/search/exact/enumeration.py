@@ -75,7 +75,9 @@ def _branching_candidates(
     position = np.arange(len(options)) - offsets(counts)[widest]
     options = options[(space.activity[options] != widest) | (position % shares == number)]
     first = offsets(np.bincount(space.activity[options], minlength=len(counts)))
-    dual_rows = ints(np.flatnonzero(dual_bound.duals))
+    dual_rows = ints(np.flatnonzero(dual_bound.duals[: len(space.constraints.limit)]))
+    if len(tallied := space.constraints.tallies.row):
+        dual_rows = np.setdiff1d(dual_rows, tallied)
     return BranchingCandidates(
         first,
         ints(options),

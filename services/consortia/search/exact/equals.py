@@ -16,7 +16,7 @@ from consortia.model.messages.problem import TOLERANCE, VALUE, Front, Problem
 from consortia.search.exact.enumeration import enumerate_teams
 from consortia.search.front.archive import FEWEST_BREACHES, Archive, copy_archive, members, new_archive
 from consortia.search.heuristics.construction import fill_starts
-from consortia.search.relaxation import DualBound, bound_from_duals
+from consortia.search.relaxation import DualBound, bound_from_duals, no_duals
 from consortia.search.space.layout import PreparedProblem, prepare
 from consortia.search.space.objectives import EXTRA_COLUMNS
 from consortia.search.space.pruning import restricted
@@ -95,7 +95,7 @@ class _Finder:
         self._linear = traits_of(prepared.problem.objectives.kind).linear
         self._sums = space.values[:, :-EXTRA_COLUMNS][:, self._linear]
         self._cost = self._sums @ ((pinned.weight + 1e-3) / pinned.spread)[self._linear]
-        self._bound = bound_from_duals(space, self._cost, np.zeros(len(space.constraints.limit)))
+        self._bound = bound_from_duals(space, self._cost, no_duals(space))
         self._place = _places(prepared.problem)
 
     @property

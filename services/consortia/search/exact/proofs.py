@@ -12,7 +12,7 @@ from consortia.search.exact.region import SearchRegion
 from consortia.search.exact.two_phase import TwoPhaseProof, granularity
 from consortia.search.front.archive import FEWEST_BREACHES, members
 from consortia.search.parallel import ParallelSearch
-from consortia.search.relaxation import DualBound, bound_from_duals, refutes
+from consortia.search.relaxation import DualBound, bound_from_duals, no_duals, refutes
 from consortia.search.scalarization import best_closeness, is_linear, option_costs, single_column
 from consortia.search.space.objectives import ABSENT, BREACHES, EXTRA_COLUMNS, closeness
 
@@ -183,7 +183,7 @@ class Proofs:
         space = self._search.space
         weights = np.append(1 / space.objectives.spread, [0.0, 0.0, 1.0])
         cost = option_costs(space, space.values, weights)
-        return bound_from_duals(space, cost, np.zeros(len(space.constraints.limit)))
+        return bound_from_duals(space, cost, no_duals(space))
 
     def _record(self, whole: EnumerationResult) -> None:
         self.exhausted, self._enumeration_work_left = whole.done, whole.work_left

@@ -183,7 +183,8 @@ def _try_replacement(
     for option in options:
         penalty += _added_dual_cost(space, state, plan, option)
     estimate_replacement(space, state, options)
-    if _energy(space, state, plan) + penalty > threshold:
+    may_repair = len(team.tallied) > 0 and team.counts[VIOLATED_ROWS] > 0
+    if _energy(space, state, plan) + penalty > threshold and not may_repair:
         return False
     for activity in range(len(team.choice)):
         plan.before[activity] = team.choice[activity]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from consortia.model.common.arrays import Floats, floats, ints
+from consortia.model.common.arrays import Floats, floats, ints, owners
 from consortia.search.heuristics.annealing import AnnealingPlan
 from consortia.search.heuristics.proposals import RankedOptions
 from consortia.search.relaxation import DualBound, dual_costs
@@ -28,6 +28,7 @@ class AnnealingPlanner:
         least = np.full(len(constraints.limit), np.inf)
         np.minimum.at(least, constraints.row, constraints.amount)
         exclusive = 2 * least > constraints.limit
+        exclusive[constraints.tallies.row] = False
         self._adaptive_penalty = np.where(exclusive, 1e3, 1.0) / typical_amounts(constraints)
         self._min_penalty = self._adaptive_penalty * np.where(exclusive, 1.0, 0.01)
 
@@ -77,8 +78,18 @@ def typical_reduced_cost(space: Space, reduced_costs: Floats) -> float:
 
 def typical_amounts(constraints: LinearConstraints) -> Floats:
     """Each constraint's mean coefficient [R], or 1 if it has none: the unit of its violation."""
-    total = np.bincount(constraints.row, constraints.amount, len(constraints.limit))
-    count = np.bincount(constraints.row, minlength=len(constraints.limit))
+    tallies, rows = constraints.tallies, len(constraints.limit)
+    total = floats(np.bincount(constraints.row, constraints.amount, rows))
+    count = np.bincount(constraints.row, minlength=rows)
+    if len(tallies.cap):
+        parts = np.bincount(tallies.tally, minlength=len(tallies.cap)).clip(min=1)
+        mean_part = np.bincount(tallies.tally, tallies.part, len(parts)) / parts
+        # An indicator that switches a row off has the largest coefficient, and says nothing of its scale.
+        through = np.abs(tallies.coefficient) * mean_part[owners(tallies.first_term)]
+        is_total = np.isinf(tallies.cap)[owners(tallies.first_term)]
+        counts = (is_total | ~np.isin(tallies.row, tallies.row[is_total])) & (through > 0)
+        total += np.bincount(tallies.row, through * counts, rows)
+        count += np.bincount(tallies.row[counts], minlength=rows)
     return floats(np.where(count > 0, total / np.maximum(count, 1), 1.0))
 
 

@@ -68,8 +68,11 @@ def violated_row(space: Space, state: WorkerState, option: int) -> int:
     constraints, former = space.constraints, state.team.choice[space.activity[option]]
     for entry in range(constraints.first_entry[option], constraints.first_entry[option + 1]):
         row = constraints.row[entry]
-        usage = state.team.used[row] + constraints.amount[entry] - amount_in(constraints, former, row)
-        if usage > constraints.limit[row]:
+        usage = state.team.used[row] + constraints.amount[entry]
+        if (
+            usage > constraints.limit[row]
+            and usage - amount_in(constraints, former, row) > constraints.limit[row]
+        ):
             return int(row)
     return NO_ROW
 

@@ -9,8 +9,11 @@ import numpy as np
 from consortia.model.common.arrays import Floats, Ints, entries, floats, ints, owners
 from consortia.model.common.builtin_objectives import ObjectiveKind, traits_of
 from consortia.model.messages.problem import TOLERANCE, VALUE
+from consortia.model.messages.rules import Entries
 from consortia.model.messages.splits import SplitProblem
 from consortia.search.milp.program import Program, Terms
+from consortia.search.milp.team_rules import OptionColumns, add_team_rules
+from consortia.search.space.tallies import matrix
 
 
 class Assignment:
@@ -41,6 +44,8 @@ class Assignment:
         is_counted = ObjectiveKind.PARTNER_COUNT in problem.objectives.kind
         self._in_team = self._company_columns(is_counted)
         self._changed = self._change_columns() if given.changes >= 0 else ints([])
+        has_rules = len(problem.rules.limit) > 0
+        self._waived = add_team_rules(program, problem, self._option_columns()) if has_rules else ints([])
 
     def sum_of(self, by_option: Floats, rows: Ints | None = None) -> Terms:
         """The team's total of a figure that each option has. `rows` [N] gives a total for each number."""
@@ -60,6 +65,11 @@ class Assignment:
             return None
         changed = Terms.of(0, self._changed if column == self._given.changes else [])
         return Terms.joined([self.sum_of(problem.options.measures[:, column, VALUE]), changed])
+
+    def breaches(self) -> Terms:
+        """How many soft constraints and soft rules are broken."""
+        of_options = self.sum_of(floats(self._given.problem.options.breaches))
+        return Terms.joined([of_options, Terms.of(0, self._waived)])
 
     def splits_of_last_resort(self) -> Terms:
         """How many activities are shared that by default are not."""
@@ -145,6 +155,17 @@ class Assignment:
         return ints(
             np.unique(self.activity[self._piece] * (company.max() + 1) + company, return_inverse=True)[1]
         )
+
+    def _option_columns(self) -> OptionColumns:
+        pieces, ranged, slope = self._given.pieces, self._ranged, 1 / self._width[self._ranged]
+        shape = len(self._given.problem.options.cost), int(self._is_shared[-1]) + 1
+        taken = Entries(pieces.low_option, self.taken, np.ones(len(self.taken)))
+        ends = (
+            Entries(pieces.low_option[ranged], self._extra, -slope),
+            Entries(pieces.high_option[ranged], self._extra, slope),
+        )
+        is_part = np.isin(np.arange(shape[1]), self.taken[self.is_part])
+        return OptionColumns(matrix(Entries.joined([taken, *ends]), *shape), matrix(taken, *shape), is_part)
 
     def _limit_budgets(self) -> None:
         problem = self._given.problem

@@ -77,7 +77,8 @@ class TeamProgram:
         self._timing = Timing(self._program, self._given, assignment) if space.needs_schedule else None
         rows = space.constraints
         terms = Terms.of(rows.row, assignment.taken[owners(rows.first_entry)], rows.amount)
-        self._program.add_rows(terms.where(terms.row != BREACH_ROW), upper=rows.limit)
+        is_own = (terms.row != BREACH_ROW) & (terms.row < rows.first_rule)
+        self._program.add_rows(terms.where(is_own), upper=rows.limit)
         nothing, count = Terms.of([], []), len(space.objectives.weight)
         objectives = [assignment.objective(column) or nothing for column in range(count)]
         if self._timing and space.objectives.makespan != ABSENT:

@@ -2,7 +2,8 @@
 
 Budgets, bounds on sums and breaches are such constraints exactly. Capacity gives one for each moment at which
 activities must overlap, and one for each offer's whole supply. For activities that may move in time these are
-necessary but not sufficient, so the team must also be scheduled.
+necessary but not sufficient, so the team must also be scheduled. A rule for the whole team may add terms in
+`tallies` to its row.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from consortia.model.common.builtin_objectives import traits_of
 from consortia.model.messages.problem import TOLERANCE, VALUE, Problem
 from consortia.search.native.bundle import Bundle
 from consortia.search.space.grid import spacing
+from consortia.search.space.tallies import NO_TALLIES, Tallies
 
 BREACH_ROW = 0
 """The first constraint caps breaches. It starts out loose, and is tightened to the fewest found."""
@@ -26,6 +28,10 @@ class LinearConstraints(Bundle):
     row: Ints  # the entry's constraint
     amount: Floats  # positive
     limit: Floats  # [R] the right-hand side, with the tolerance folded in
+    relief: Floats  # [R] the most by which further options could lower the left-hand side, through tallies
+    tallies: Tallies
+    first_rule: int  # the rows from here on are those of `Problem.rules`
+    work_of_rules: int  # what their entries add to the work of exchanging an option
 
 
 class ConstraintRows(NamedTuple):
@@ -73,6 +79,10 @@ def assemble(problem: Problem, parts: list[ConstraintRows]) -> LinearConstraints
         row=ints(np.cumsum(binding)[row[kept]] - 1),
         amount=floats(amount[kept]),
         limit=floats(limit + TOLERANCE + spacing(np.abs(limit)))[binding],
+        relief=np.zeros(rows := int(binding.sum())),
+        tallies=NO_TALLIES,
+        first_rule=rows,
+        work_of_rules=0,
     )
 
 
@@ -91,8 +101,9 @@ def greatest_sums(problem: Problem, rows: ConstraintRows) -> Floats:
 
 def fitting(constraints: LinearConstraints) -> Bools:
     """A mask [O] of the options that violate no constraint all by themselves."""
-    fits = np.full(len(constraints.first_entry) - 1, (constraints.limit >= 0).all())
-    fits[owners(constraints.first_entry)[constraints.amount > constraints.limit[constraints.row]]] = False
+    limit = constraints.limit + constraints.relief
+    fits = np.full(len(constraints.first_entry) - 1, (limit >= 0).all())
+    fits[owners(constraints.first_entry)[constraints.amount > limit[constraints.row]]] = False
     return fits
 
 

@@ -29,6 +29,7 @@ from consortia.search.space.objectives import (
 from consortia.search.space.pairwise import PairwiseTerms, on_grid, pairwise_terms_of
 from consortia.search.space.partners import Partners, partners_of
 from consortia.search.space.pruning import restricted, undominated
+from consortia.search.space.team_rules import with_team_rules
 
 T = TypeVar("T")
 
@@ -74,7 +75,7 @@ def prepare(problem: Problem, *, keep_dominated: bool = False) -> PreparedProble
         kept = windows.possible()
         if kept.all():
             contention = contention_of(problem, windows)
-            constraints = assemble(problem, sum_rows(problem) + contention.rows)
+            constraints = with_team_rules(problem, assemble(problem, sum_rows(problem) + contention.rows))
             kept = fitting(constraints)
             if kept.all() and not compared:
                 kept, compared = undominated(problem, contention, windows), True
@@ -135,7 +136,9 @@ def _lay_out(
         pairwise=on_grid(pairwise, partners, activity, step),
         timing=replace(timing, scarce=contention.scarce),
         needs_schedule=contention.needs_schedule,
-        tracks_companies=bool(objective_space.partner_count != ABSENT or len(partners.excluded)),
+        tracks_companies=bool(
+            objective_space.partner_count != ABSENT or len(partners.excluded) or 1 in constraints.tallies.cap
+        ),
     )
     order = problem.planned_order if problem.planned_order.size else _by_urgency(problem, windows)
     return PreparedProblem(space, problem, original, tolerance, windows.latest, order)

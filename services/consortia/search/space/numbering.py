@@ -10,12 +10,15 @@ from consortia.model.common.builtin_objectives import ObjectiveKind
 from consortia.model.messages.problem import Capacities, Cells, Objectives, Problem
 
 
-def renumbered(problem: Problem) -> Problem:
+def renumbered(problem: Problem) -> tuple[Problem, Ints]:
     """With companies in the order of `company_rank`, and projects and offers in that of their first use.
 
-    Activities and options keep their numbers, so a team means the same in both problems.
+    Activities and options keep their numbers, so a team means the same in both problems. Objectives are
+    sorted by kind and then by their figures, since the search does not know their names. Their new places
+    [M] are returned too.
     """
-    problem = _with_sorted_objectives(problem)
+    order = np.lexsort((*problem.options.measures.sum(axis=0).T, *problem.objectives[::-1]))
+    problem = _with_objectives_in(problem, order)
     activities, members, capacities = problem.activities, problem.members, problem.capacities
     rank, cells, relations = problem.company_rank, problem.cells, problem.relations
     projects = _by_first_use(activities.project, len(problem.budget))
@@ -25,7 +28,7 @@ def renumbered(problem: Problem) -> Problem:
     edges = np.lexsort((target, source))
     linked = np.lexsort((cells.target, cells.source, owners(cells.first_cell)))
     pairs = np.sort(rank[problem.excluded_pairs].reshape(-1, 2), axis=1)
-    return problem._replace(
+    problem = problem._replace(
         activities=activities._replace(project=np.argsort(projects)[activities.project]),
         members=members._replace(company=rank[members.company], offer=np.argsort(offers)[members.offer]),
         capacities=Capacities(
@@ -41,17 +44,16 @@ def renumbered(problem: Problem) -> Problem:
         excluded_pairs=pairs[np.lexsort(pairs.T[::-1])],
         company_rank=np.arange(len(rank)),
     )
+    return problem, np.argsort(order)
 
 
-def _with_sorted_objectives(problem: Problem) -> Problem:
-    """By kind, then by their other figures, since the search does not know their names."""
+def _with_objectives_in(problem: Problem, order: Ints) -> Problem:
     objectives, options, cells, relations = (
         problem.objectives,
         problem.options,
         problem.cells,
         problem.relations,
     )
-    order = np.lexsort((*options.measures.sum(axis=0).T, *objectives[::-1]))
     is_edge = objectives.kind == ObjectiveKind.EDGE
     edge_order = (is_edge.cumsum() - 1)[order[is_edge[order]]]
     linked = entries(cells.first_cell, order)

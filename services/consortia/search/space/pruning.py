@@ -28,6 +28,7 @@ def restricted(problem: Problem, kept: Bools) -> Problem:
         ),
         members=Members._make(column[members] for column in problem.members),
         risk=problem.risk._replace(excess=problem.risk.excess[rows]),
+        rules=problem.rules.with_options(kept),
     )
 
 
@@ -59,6 +60,7 @@ def undominated(problem: Problem, contention: Contention, windows: Windows) -> B
     replaces = kept.copy()
     may_conflict = contention.scarce | np.isin(problem.members.company, problem.excluded_pairs)
     replaces[owners(options.first_member)[may_conflict]] = False
+    replaces[np.isin(activity, activity[problem.rules.parts.column])] = False
     # In this order an option comes after all that dominate it.
     order = np.lexsort(
         (~replaces, (attributes / np.maximum(np.ptp(attributes, axis=0), 1e-9)).sum(axis=1), activity)

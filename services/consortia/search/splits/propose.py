@@ -85,7 +85,7 @@ class _Run:
     def _levels(self) -> list[Terms]:
         """What comes before closeness, in order: few splits of last resort, few breaches, few changes."""
         assignment, problem = self._optimizer.assignment, self._problem
-        levels = [assignment.splits_of_last_resort(), assignment.sum_of(floats(problem.options.breaches))]
+        levels = [assignment.splits_of_last_resort(), assignment.breaches()]
         levels += [self._values[problem.leading]] if problem.leading >= 0 else []
         return [level for level in levels if level.coefficient.any()]
 

@@ -39,6 +39,7 @@ def evaluate(space: Space, state: WorkerState, first: int, second: int) -> tuple
     team, point, objectives = state.team, state.point, space.objectives
     state.counts[EVALUATIONS] += 1
     state.counts[WORK] += _WORK_OF_EVALUATION + len(point) + len(team.exposure)
+    state.counts[WORK] += space.constraints.work_of_rules * (2 if second == NO_OPTION else 4)
     first_was = team.choice[space.activity[first]]
     second_was = NO_OPTION if second == NO_OPTION else team.choice[space.activity[second]]
 
@@ -145,7 +146,7 @@ def make_move(space: Space, state: WorkerState, first: int, second: int) -> None
     assign(space, state.team, first)
     if second != NO_OPTION:
         assign(space, state.team, second)
-    state.counts[WORK] += _WORK_OF_ASSIGNMENT
+    state.counts[WORK] += _WORK_OF_ASSIGNMENT + space.constraints.work_of_rules
     if space.needs_schedule:
         refresh(space, state)
     else:

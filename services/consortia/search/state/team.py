@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from consortia.model.common.arrays import Floats, Ints
+from consortia.model.common.arrays import Floats, Ints, ints
 from consortia.model.messages.problem import FREE
 from consortia.search.native.bundle import Bundle
 from consortia.search.native.jit import inline, routine
 from consortia.search.space.constraints import LinearConstraints
+from consortia.search.space.grid import snap
 from consortia.search.space.layout import Space
 from consortia.search.space.objectives import ABSENT
 from consortia.search.space.pairwise import PairwiseTerms, add_term
@@ -28,6 +29,7 @@ class TeamState(Bundle):
     exposure: Floats  # [N]
     used: Floats  # [R] each constraint's left-hand side
     penalty: Floats  # [R] for each unit over a limit
+    tallied: Floats  # [T] each tally's sum, before its cap
     memberships: Ints  # [C] in how many chosen options a company takes part
     counts: Ints
 
@@ -43,8 +45,9 @@ def new_team(space: Space) -> TeamState:
         exposure=space.exposure[-1].copy(),
         used=np.zeros(len(space.constraints.limit)),
         penalty=np.zeros(len(space.constraints.limit)),
+        tallied=np.zeros(len(space.constraints.tallies.cap)),
         memberships=np.zeros(len(space.partners.first_membership) - 1, np.int64),
-        counts=np.zeros(4, np.int64),
+        counts=ints([int((space.constraints.limit < 0).sum()), 0, 0, 0]),
     )
 
 
@@ -87,12 +90,34 @@ def add_usage(constraints: LinearConstraints, team: TeamState, option: int, sign
     """Add an option's amounts to the constraints (sign 1) or remove them. Returns the penalty's change."""
     change = 0.0
     for entry in range(constraints.first_entry[option], constraints.first_entry[option + 1]):
-        row = constraints.row[entry]
-        over_before = max(team.used[row] - constraints.limit[row], 0.0)
-        team.used[row] += sign * constraints.amount[entry]
-        over = max(team.used[row] - constraints.limit[row], 0.0)
-        team.counts[VIOLATED_ROWS] += int(over > 0) - int(over_before > 0)
-        change += team.penalty[row] * (over - over_before)
+        change += _add_to_row(constraints, team, constraints.row[entry], sign * constraints.amount[entry])
+    if len(team.tallied):
+        change += _add_to_tallies(constraints, team, option, sign)
+    return change
+
+
+@inline
+def _add_to_row(constraints: LinearConstraints, team: TeamState, row: int, amount: float) -> float:
+    over_before = max(team.used[row] - constraints.limit[row], 0.0)
+    team.used[row] += amount
+    over = max(team.used[row] - constraints.limit[row], 0.0)
+    team.counts[VIOLATED_ROWS] += int(over > 0) - int(over_before > 0)
+    return float(team.penalty[row] * (over - over_before))
+
+
+@routine
+def _add_to_tallies(constraints: LinearConstraints, team: TeamState, option: int, sign: int) -> float:
+    tallies, change, visited = constraints.tallies, 0.0, 2
+    for entry in range(tallies.first_part[option], tallies.first_part[option + 1]):
+        tally, visited = tallies.tally[entry], visited + 1
+        before = min(team.tallied[tally], tallies.cap[tally])
+        team.tallied[tally] += sign * tallies.part[entry]
+        after = min(team.tallied[tally], tallies.cap[tally])
+        for term in range(tallies.first_term[tally], tallies.first_term[tally + 1] if after != before else 0):
+            coefficient, step, visited = tallies.coefficient[term], tallies.step[term], visited + 1
+            amount = snap(coefficient * after, step) - snap(coefficient * before, step)
+            change += _add_to_row(constraints, team, tallies.row[term], amount)
+    team.counts[TERMS_VISITED] += visited // 3
     return change
 
 
@@ -113,12 +138,31 @@ def count_companies(partners: Partners, team: TeamState, option: int, sign: int)
 
 @inline
 def fits(constraints: LinearConstraints, team: TeamState, option: int) -> bool:
-    """Whether the option can be added to the team as it is, within the limits of its constraints."""
+    """False if adding the option would take a constraint past its limit, whichever options came after it."""
     for entry in range(constraints.first_entry[option], constraints.first_entry[option + 1]):
-        row = constraints.row[entry]
-        if team.used[row] + constraints.amount[entry] > constraints.limit[row]:
+        if _exceeds(constraints, team, constraints.row[entry], constraints.amount[entry]):
             return False
+    return not len(team.tallied) or _fits_tallies(constraints, team, option)
+
+
+@routine
+def _fits_tallies(constraints: LinearConstraints, team: TeamState, option: int) -> bool:
+    tallies = constraints.tallies
+    team.counts[TERMS_VISITED] += 1 + (tallies.first_part[option + 1] - tallies.first_part[option]) // 3
+    for entry in range(tallies.first_part[option], tallies.first_part[option + 1]):
+        tally = tallies.tally[entry]
+        rise = min(tallies.part[entry], tallies.cap[tally] - team.tallied[tally])
+        if rise > 0 and tallies.sign[tally] > 0:
+            for term in range(tallies.first_term[tally], tallies.first_term[tally + 1]):
+                if _exceeds(constraints, team, tallies.row[term], tallies.coefficient[term] * rise):
+                    return False
     return True
+
+
+@inline
+def _exceeds(constraints: LinearConstraints, team: TeamState, row: int, amount: float) -> bool:
+    over = team.used[row] + amount - constraints.limit[row]
+    return bool(over > 0 and over > constraints.relief[row])
 
 
 @inline

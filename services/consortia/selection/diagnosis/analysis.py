@@ -8,6 +8,7 @@ from consortia.selection.diagnosis.capacity_rules import capacity_rules
 from consortia.selection.diagnosis.partner_rules import partner_rules
 from consortia.selection.diagnosis.relaxation import Relaxation, find_conflict
 from consortia.selection.diagnosis.rule import Rule
+from consortia.selection.diagnosis.stated_rules import stated_rules
 from consortia.selection.diagnosis.team_rules import team_rules
 from consortia.selection.diagnosis.trials import TrialFailure, TrialLimitReached, Trials
 
@@ -16,6 +17,7 @@ _PREFERENCE = (
     "deadline",
     "latest_start",
     "bound",
+    "rule",
     "groups",
     "split",
     "service_level",
@@ -45,7 +47,12 @@ class InfeasibilityAnalysis:
 
     def __init__(self, trials: Trials, compiled: Compiled) -> None:
         self._trials, self._compiled = trials, compiled
-        rules = [*team_rules(compiled), *partner_rules(compiled), *capacity_rules(compiled)]
+        rules = [
+            *team_rules(compiled),
+            *stated_rules(compiled),
+            *partner_rules(compiled),
+            *capacity_rules(compiled),
+        ]
         self._rules = sorted(rules, key=lambda rule: _PREFERENCE.index(rule.kind))
         self.relaxation: Relaxation | None = None
         self.is_cut_short = False

@@ -6,14 +6,15 @@ from consortia.model.common.arrays import Floats, entries, floats, ints, offsets
 from consortia.model.common.builtin_objectives import ObjectiveKind
 from consortia.model.compiler.tasks import one_by_one_end
 from consortia.model.messages.problem import VALUE, Cells, Objectives, Problem, certain
+from consortia.model.messages.rules import HARD
 from consortia.selection.diagnosis.rule import AuxiliaryObjective
 
 
 def with_auxiliary_objective(problem: Problem, auxiliary: AuxiliaryObjective) -> Problem:
     """The problem with `auxiliary` as its first objective, which gets all the weight.
 
-    The user's objectives stay only where they have bounds, since those are constraints. Soft constraints are
-    left out, because they never decide feasibility.
+    The user's objectives stay only where they have bounds, since those are constraints. Soft constraints and
+    rules are left out, because they never decide feasibility.
     """
     given, options = problem.objectives, problem.options
     bounded = np.flatnonzero(np.isfinite(given.at_least) | np.isfinite(given.at_most))
@@ -50,6 +51,7 @@ def with_auxiliary_objective(problem: Problem, auxiliary: AuxiliaryObjective) ->
         ),
         risk=certain(len(options.cost)),
         leading=-1,
+        rules=problem.rules.with_rows(problem.rules.soft == HARD),
     )
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from consortia.model.common.arrays import Floats, floats
 from consortia.model.common.faults import Path, quoted
-from consortia.model.common.text import capitalized, counted, exact, figure, listed
+from consortia.model.common.text import capitalized, counted, figure, listed
 from consortia.model.compiler.candidates import CandidateIndex
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.scoring import companies_of
 from consortia.model.compiler.tasks import Task
-from consortia.model.schema.network import Criterion
+from consortia.model.network.comparisons import demand_text
 from consortia.selection.diagnosis.names import activity_name, company_names
 from consortia.selection.diagnosis.rule import (
     AuxiliaryObjective,
@@ -24,15 +24,6 @@ from consortia.selection.diagnosis.rule import (
     remove_edit,
     set_edit,
 )
-
-_OPERATORS = {
-    ">=": "at least",
-    "<=": "at most",
-    "=": "exactly",
-    ">": "above",
-    "<": "below",
-    "!=": "other than",
-}
 
 
 def partner_rules(compiled: Compiled) -> Iterator[Rule]:
@@ -60,16 +51,6 @@ def constraint_name(context: Context, index: int) -> str:
     return f"the constraint on {criterion.name or criterion.id}"
 
 
-def _demand_text(criterion: Criterion, op: str, value: object) -> str:
-    """Such as "at least good"."""
-    if criterion.type == "binary":
-        answer = '"yes"' if value else '"no"'
-        return answer if op == "=" else f"{_OPERATORS[op]} {answer}"
-    text = exact(value) if isinstance(value, int | float) else str(value)
-    unit = "%" if criterion.type == "percentage" else f" {criterion.unit or ''}".rstrip()
-    return f"{_OPERATORS[op]} {text}{unit}"
-
-
 class HardConstraint(Rule):
     """Dropped by making it soft. An inequality can also be relaxed, to a value that some company has."""
 
@@ -79,13 +60,13 @@ class HardConstraint(Rule):
         self._scale = context.ratings.scales[constraint.criterion]
         self._sign = 1 if "<" in constraint.op else -1
         criterion = self._scale.criterion
-        self.has_steps = constraint.op not in ("=", "!=") and criterion.type != "binary"
+        self.has_steps = constraint.op in ("<", "<=", ">", ">=") and criterion.type != "binary"
         who = "every partner"
         if constraint.activities:
             who += f" of {listed([quoted(name) for name in constraint.activities])}"
         if criterion.on == "edge":
             who = f"{figure(100 * constraint.share)}% of the relations of {who}"
-        demand = _demand_text(criterion, constraint.op, constraint.value)
+        demand = demand_text(criterion, constraint.op, constraint.value)
         statement = f"{criterion.name or criterion.id} must be {demand} for {who}."
         name, path = constraint_name(context, index), ("constraints", index)
         drop = RuleChange(f"Make {name} soft.", [set_edit((*path, "soft"), True)])
@@ -129,7 +110,7 @@ class HardConstraint(Rule):
         edits = [set_edit((*self.path, "value"), value)]
         if op != self._constraint.op:
             edits.append(set_edit((*self.path, "op"), op))
-        return RuleChange(f"Loosen {self.name} to {_demand_text(self._scale.criterion, op, value)}.", edits)
+        return RuleChange(f"Loosen {self.name} to {demand_text(self._scale.criterion, op, value)}.", edits)
 
     def _candidate_values(self, compiled: Compiled) -> tuple[Floats, float]:
         """All candidates' signed values, and the least threshold that leaves every activity an option."""

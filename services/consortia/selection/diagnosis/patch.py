@@ -8,11 +8,11 @@ from consortia.model.schema.request import Request
 
 
 def in_order(edits: Iterable[Edit]) -> list[Edit]:
-    """Sort the edits so that list items are removed from the end first, and no removal shifts an index."""
+    """Sort the edits so that list items are removed last and from the end, and no removal shifts an index."""
 
-    def position(edit: Edit) -> int:
+    def position(edit: Edit) -> tuple[bool, int]:
         last = edit.path.rpartition("/")[2]
-        return -int(last) if last.isdigit() else 0
+        return (True, -int(last)) if last.isdigit() else (False, 0)
 
     return sorted(edits, key=position)
 

@@ -93,15 +93,10 @@ def _lower_bounds(compiled: Compiled) -> tuple[Floats, list[Floats]]:
             durations.append(options.duration[own])
         else:
             # A group costs no less than its cheapest member would ask for the whole, at its best discount.
-            candidates = each.candidates
-            tariffs = each.candidates.tariffs
-            rows = each.eligible
-            demand = candidates.demand
-            amounts = (
-                candidates.base[:, None] + candidates.per_demand[:, None] * demand.demand
-            ) @ demand.probability
+            candidates, rows = each.candidates, each.eligible
+            tariffs, amounts = candidates.tariffs, candidates.expected_quantity
             prices = tariffs.lump + tariffs.fixed + tariffs.unit * amounts * tariffs.factor.min(1, initial=1)
-            costs[activity] = prices[rows].min()
+            costs[activity] = min(prices[rows].min(), each.least_package_price)
             durations.append(candidates.duration[rows])
     return costs, durations
 

@@ -18,7 +18,7 @@ from consortia.selection.diagnosis.trials import Changes, Trials
 _SPLIT_UNTIL = 0.4
 """Once this share of the limit on trials is used, a kind of rule is restored only as a whole."""
 
-_TEAM_KINDS = {"budget", "bound"}
+_TEAM_KINDS = {"budget", "bound", "rule"}
 _CAPACITY_KINDS = {
     "deadline",
     "latest_start",
@@ -108,7 +108,9 @@ class Relaxation:
 
         No new search is then needed to change the rule.
         """
-        if rule.kind == "budget" or (rule.kind == "bound" and not self.incumbent.compiled.unplanned):
+        if rule.kind in ("budget", "rule") or (
+            rule.kind == "bound" and not self.incumbent.compiled.unplanned
+        ):
             return True
         # The makespan counts from the release, so moving that changes the team's figures.
         return rule.kind != "release" and self.incumbent.is_simple

@@ -191,4 +191,4 @@ def _names(rules: Sequence[Rule]) -> Iterator[str]:
         if count > 2:
             yield _SEVERAL.get(kind, f"{{}} {kind.replace('_', ' ')}s").format(f"{count:,}")
         else:
-            yield from (rule.name for rule in rules if rule.kind == kind)
+            yield from dict.fromkeys(rule.name for rule in rules if rule.kind == kind)

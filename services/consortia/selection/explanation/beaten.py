@@ -16,11 +16,11 @@ _MOST_RIVALS, _MOST_LISTED = 100, 100
 def beaten_companies(compiled: Compiled, teams: Ints) -> Beaten | None:
     """Those whose every option is dominated by one that `teams` [K, A] use for the same activity.
 
-    Options can be compared one by one only if no objective depends on who else is in the team.
+    Options can be compared one by one only if no objective or rule depends on who else is in the team.
     """
     problem, count = compiled.problem, len(compiled.objectives)
     traits = traits_of(problem.objectives.kind[:count])
-    if not traits.prunable.all():
+    if not traits.prunable.all() or len(problem.rules.limit):
         return None
     options, first = problem.options, problem.activities.first_option
     values = options.measures[:, :count, VALUE]

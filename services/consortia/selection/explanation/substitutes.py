@@ -16,6 +16,7 @@ from consortia.model.ranking.reasons import contrast, exchange
 from consortia.model.schema.alternative import Partner
 from consortia.model.schema.explanation import Substitute
 from consortia.selection.explanation.neighbours import SwapEvaluator
+from consortia.selection.explanation.rule_effects import rule_effects
 from consortia.selection.explanation.schedule import TeamSchedule
 from consortia.selection.uncertainty.dates.punctuality import Punctuality
 
@@ -58,6 +59,7 @@ class _Finder:
         self._compiled, self._problem, self._choice = compiled, compiled.problem, choice
         self._reported = reported
         self._swaps = SwapEvaluator(self._problem, choice, starts)
+        self._effects = rule_effects(compiled, choice)
         self._schedule = TeamSchedule(self._problem, choice, starts)
         self._punctuality = Punctuality(compiled)
         self._ends = self._ends_of(choice, starts)
@@ -75,13 +77,13 @@ class _Finder:
         estimates = self._swaps.scores(
             activity, self._problem.makespan(self._schedule.least_end(activity, durations))
         )
+        self._reprice(activity, options, estimates)
         usable, objections = self._swaps.is_other(activity), []
         for objection, passes in self._checks(activity, durations, estimates):
             if (usable & ~passes).any():
                 objections.append(objection)
             usable &= passes
-        cost = self._problem.options.cost
-        excess = cost[options] - cost[self._choice[activity]] - self._spare[task.project_index]
+        excess = self._effects.cost[options] - self._spare[task.project_index]
         over_budget = usable & (excess > TOLERANCE)
         usable &= ~over_budget
         if best := self._best(activity, options[usable], estimates[usable]):
@@ -97,6 +99,16 @@ class _Finder:
         else:
             detail = "It has no substitute: no other candidate passes the rules and has the capacity."
         return Substitute(project=task.project.id, activity=task.activity.id, partners=[], detail=detail)
+
+    def _reprice(self, activity: int, options: Ints, estimates: Floats) -> None:
+        """Add to the estimates what a swap does to the prices of other activities in a package."""
+        cost = self._problem.options.cost
+        for column, objective in enumerate(self._compiled.objectives):
+            if objective.name == TOTAL_COST and self._compiled.rulebook.packages:
+                of_others = self._effects.cost[options] - (cost[options] - cost[self._choice[activity]])
+                estimates[:, column] = one_cell(
+                    self._problem, column, estimates[:, column, VALUE] + of_others
+                )
 
     def _nearest(self, activity: int, options: Ints, excess: Floats) -> str:
         """Of the options that only the budget rules out, the cheapest that fits the schedule as it is."""
@@ -116,6 +128,7 @@ class _Finder:
 
     def _checks(self, activity: int, durations: Floats, estimates: Floats) -> Iterator[tuple[str, Bools]]:
         yield "makes an excluded pair", self._swaps.is_compatible(activity)
+        yield "breaks a rule", self._effects.keeps[self._swaps.options(activity)]
         yield "takes too long", self._schedule.fits_window(activity, durations)
         # The estimated makespan is a lower bound, so the real one may still reach `at_least`.
         objectives, values = self._problem.objectives, estimates[..., VALUE] + self._correction
@@ -127,14 +140,15 @@ class _Finder:
         problem = self._problem
         leading = measures[:, problem.leading, VALUE] if problem.leading >= 0 else np.zeros(len(options))
         merit = closeness(measures, problem.objectives.weight).round(12)
-        return np.column_stack([problem.options.breaches[options], leading, -merit])
+        breaches = problem.options.breaches[options] + self._effects.breaches[options]
+        return np.column_stack([breaches, leading, -merit])
 
     def _best(self, activity: int, options: Ints, estimates: Floats) -> _Swap | None:
         """The best option that can be scheduled. `estimates` are optimistic, so they bound the search."""
         merits = self._merits(options, estimates)
         passes = _PLACEMENTS // len(self._choice) ** 2
         best = None
-        for row in np.lexsort([self._problem.options.cost[options], *merits.T[::-1]])[:_MOST_TRIED]:
+        for row in np.lexsort([self._effects.cost[options], *merits.T[::-1]])[:_MOST_TRIED]:
             if best and tuple(merits[row]) >= best.merit:
                 break
             option = int(options[row])
@@ -191,9 +205,11 @@ class _Finder:
             partners=self._partners(swap.option),
             closeness=self._reported.closeness + gain,
             closeness_change=_tidy(gain),
-            cost_change=_tidy(problem.options.cost[swap.option] - problem.options.cost[own]),
+            cost_change=_tidy(self._effects.cost[swap.option]),
             finish_change=_tidy(finish - usual_finish),
-            breach_change=int(breaches[swap.option - first] - breaches[own - first]),
+            breach_change=int(
+                breaches[swap.option - first] - breaches[own - first] + self._effects.breaches[swap.option]
+            ),
             objective_changes={
                 objective.name: _tidy(objective.sign * (swap.measures[column, VALUE] - before[column, VALUE]))
                 for column, objective in enumerate(compiled.objectives)

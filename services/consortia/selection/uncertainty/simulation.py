@@ -57,6 +57,7 @@ def _simulated_team(compiled: Compiled, choices: Ints, starts: Floats) -> Simula
     load_index.add_team(choices, starts)
     members = [(compiled.activity_options[a], compiled.rows(a, choices[a])) for a in order]
     shares = [compiled.problem.members.share[slice(*options.first_member[o : o + 2])] for o in choices[order]]
+    first = activities.first_option
     return SimulatedTeam(
         activity=order,
         project=activities.project[order],
@@ -70,7 +71,7 @@ def _simulated_team(compiled: Compiled, choices: Ints, starts: Floats) -> Simula
         share=np.concatenate(shares),
         base=np.concatenate([each.candidates.base[rows] for each, rows in members]),
         per_demand=np.concatenate([each.candidates.per_demand[rows] for each, rows in members]),
-        tariffs=Tariffs.joined([each.candidates.tariffs.take(rows) for each, rows in members]),
+        tariffs=Tariffs.joined([compiled.activity_options[a].tariffs(choices[a] - first[a]) for a in order]),
         loadings=load_index.loads,
         pools=[pool_of(compiled, works, choices[None]) for works in competing_work(compiled)],
         link_kind=ints(waits.link_kind),

@@ -12,6 +12,7 @@ from consortia.model.common.precedence import FROM_START
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.describe.changes import list_changes
 from consortia.model.compiler.describe.projects import project_figures
+from consortia.model.compiler.describe.rules import rule_figures
 from consortia.model.compiler.tasks import Task
 from consortia.model.compiler.timeline.days import team_days
 from consortia.model.messages.problem import VALUE
@@ -53,7 +54,7 @@ def describe(
     chances = np.nan_to_num(scored.chances[:, order], nan=-1).tolist()
     breached = compiled.problem.options.breaches
     tolerates = [bool(compiled.activity_options[activity].task.tolerated) for activity in order]
-    alternatives = []
+    rules, alternatives = rule_figures(compiled, scored.choices), []
     for row, rank in enumerate(ranks):
         assignments = list(
             map(describer.assignment, order, options[row], starts[row], finishes[row], chances[row])
@@ -61,6 +62,7 @@ def describe(
         changes = list_changes(compiled, order, assignments) if compiled.context.baseline else None
         kept = changes is not None and all(change.kind != "replaced" for change in changes)
         breaching = np.flatnonzero(breached[scored.choices[row, order]] | tolerates)
+        breaches = [b for at in breaching for b in describer.breaches(order[at], options[row][at])]
         distances = zip(names, scored.measures[row].tolist(), strict=False)
         alternatives.append(
             Alternative(
@@ -70,7 +72,8 @@ def describe(
                 objectives=dict(zip(names, values[row].tolist(), strict=True)),
                 distances={name: Distances(ideal=d[1], anti_ideal=d[2]) for name, d in distances},
                 origin="current" if kept else "search",
-                breaches=[b for at in breaching for b in describer.breaches(order[at], options[row][at])],
+                breaches=breaches + rules[row].breaches,
+                rules=rules[row].values or None,
                 assignments=assignments,
                 milestones=_milestones(compiled, days.starts[row]) or None,
                 projects=figures[row],
@@ -171,6 +174,11 @@ class _Describer:
             )
             for member in range(options.first_member[option], options.first_member[option + 1])
         ]
+        own, index = (
+            compiled.activity_options[activity],
+            option - compiled.problem.activities.first_option[activity],
+        )
+        part = own.packaged.get(index)
         return Assignment(
             project=task.project.id,
             activity=task.activity.id,
@@ -183,4 +191,6 @@ class _Describer:
             finish_date=context.network.date(finish),
             cost=round(options.cost[option], 9),
             probability=chance,
+            package=part.position if part else None,
+            saving=round(own.saving(index), 9) if part else None,
         )

@@ -50,8 +50,28 @@ def repair_warnings(compiled: Compiled, team: Alternative) -> list[str]:
         *baseline.warnings,
         *_overruns(compiled, baseline, team),
         *_stale_quotes(compiled, baseline),
+        *_broken_packages(compiled, team),
         *_notices(compiled, baseline, team),
     ]
+
+
+def _broken_packages(compiled: Compiled, team: Alternative) -> Iterator[str]:
+    """Work that has begun keeps its price, but its company may ask for the discount back."""
+    taken = defaultdict[tuple[str, int], list[Assignment]](list)
+    for work in team.assignments:
+        if work.package is not None:
+            taken[work.project, work.package].append(work)
+    partners = {(work.project, work.activity): list(work.amounts) for work in team.assignments}
+    packages = {(p.id, i): own for p in compiled.context.request.projects for i, own in enumerate(p.packages)}
+    for (project, position), begun in taken.items():
+        package, company = packages.get((project, position)), begun[0].partners[0].company
+        if not package or any(partners[project, name] != [company] for name in package.activities):
+            saving = money(round(sum(work.saving or 0 for work in begun), 2))
+            yield (
+                f"{compiled.context.ratings.company_name(company)} no longer does all of its package. The "
+                f"work that it has begun is still priced {saving} below its separate prices, which it may "
+                "now ask for."
+            )
 
 
 def _notices(compiled: Compiled, baseline: Baseline, team: Alternative) -> Iterator[str]:
@@ -66,9 +86,11 @@ def _notices(compiled: Compiled, baseline: Baseline, team: Alternative) -> Itera
 
 
 def _stale_quotes(compiled: Compiled, baseline: Baseline) -> Iterator[str]:
-    bidders = defaultdict(list)
-    for quote in baseline.quotes:
-        bidders[quote.project, quote.activity].append(compiled.context.ratings.company_name(quote.company))
+    bidders = defaultdict[tuple[str, str], list[str]](list)
+    for quote in [*baseline.quotes, *baseline.package_quotes]:
+        name = compiled.context.ratings.company_name(quote.company)
+        if name not in bidders[quote.project, quote.activity]:
+            bidders[quote.project, quote.activity].append(name)
     for task in compiled.tasks:
         if not task.is_frozen and (names := bidders.get((task.project.id, task.activity.id))):
             activity = f"activity {quoted(task.activity.id)}{_of_project(compiled, task.project.id)}"
@@ -103,10 +125,11 @@ def _change(
     held, holds = before.amounts, now.amounts
     if held.keys() != holds.keys():
         leaving = [company for company in held if company not in holds]
+        causes = "the rules, the dates" if compiled.context.request.rules else "the dates"
         return "replaced", (
             _why_replaced(compiled, options, leaving, max(before.finish, now.finish))
             or _over_budget(compiled, options, before, project_cost - now.cost)
-            or "The partner could do it, but makes way for the dates, the other partners or a better team."
+            or f"The partner could do it, but makes way for {causes}, the other partners or a better team."
         )
     if (now.project, now.activity) in baseline.redo:
         return "redone", "The work has to be done again."

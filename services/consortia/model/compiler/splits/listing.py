@@ -30,7 +30,7 @@ def with_teams(compiled: Compiled, teams: Sequence[Sequence[Group | None]]) -> t
                 extended[activity] = options.with_groups([*groups, *builder.stand_ins(options, groups[0])])
     compiled = _changed(compiled, extended)
     choices = [[compiled.option_of(activity, group) for activity, group in enumerate(team)] for team in teams]
-    return compiled, ints(choices).reshape(len(teams), len(extended))
+    return compiled, compiled.rulebook.packages.repriced(ints(choices).reshape(len(teams), len(extended)))
 
 
 def with_team(compiled: Compiled, team: Team) -> tuple[Compiled, Ints]:

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from consortia.model.common.builtin_objectives import CHANGES
 from consortia.model.common.precedence import FROM_START, TO_FINISH, Link
 from consortia.model.compiler.context import Context
 from consortia.model.compiler.tasks import Task, strongest
@@ -18,7 +17,7 @@ def in_operation(context: Context, baseline: Baseline, planned: Sequence[Task]) 
     """The tasks, milestones among them, with those that have begun frozen at their dates."""
     current = {(work.project, work.activity): work for work in baseline.assignments}
     begun = baseline.begun()
-    time, tolerated = context.time, _tolerated(context, baseline)
+    time, tolerated = context.time, _tolerated(context)
     now = time(baseline.at)
     tasks: list[Task] = []
     starts: list[float] = []
@@ -103,11 +102,10 @@ def _least_duration(activity: Activity, company: str | None = None) -> float:
     return min(days if isinstance(days, int | float) else 0 for days in durations)
 
 
-def _tolerated(context: Context, baseline: Baseline) -> defaultdict[tuple[str, str], set[tuple[str, str]]]:
-    """By activity, the team's known breaches. A weight on `changes` asks for a better team, so then none."""
+def _tolerated(context: Context) -> defaultdict[tuple[str, str], set[tuple[str, str]]]:
+    """By activity, the company and the criterion of each soft constraint that may stay broken."""
     found = defaultdict[tuple[str, str], set[tuple[str, str]]](set)
-    if not any(o.criterion == CHANGES and o.weight is not None for o in context.request.objectives):
-        for breach in baseline.breaches:
-            if breach.project and breach.activity and breach.company and breach.criterion:
-                found[breach.project, breach.activity].add((breach.company, breach.criterion))
+    for breach in context.tolerated_breaches:
+        if breach.project and breach.activity and breach.company and breach.criterion:
+            found[breach.project, breach.activity].add((breach.company, breach.criterion))
     return found

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from consortia.model.common.document import Answer
 from consortia.model.schema.alternative import Assignment, Breach, Milestone
+from consortia.model.schema.rule import Package
 
 _ROUNDING = 1e-9
 
@@ -48,13 +49,18 @@ class Absence(Answer):
 
 
 class Quote(Answer):
-    """A bid's price as its company gave it, for a quantity that has changed since."""
+    """A price as its company gave it, for a quantity that has changed since."""
 
     project: str
     activity: str
     company: str
     cost: float
     quantity: float
+
+    def is_for(self, project: str, activity: str, package: Package) -> bool:
+        """Whether it is the quote of this package, for one of its activities. A new price ends that."""
+        own = self.project, self.activity, self.company, self.cost
+        return own == (project, activity, package.company, package.cost)
 
 
 class Baseline(Answer):
@@ -77,6 +83,8 @@ class Baseline(Answer):
     """The soft constraints that the team was chosen in spite of."""
     quotes: list[Quote] = Field(default_factory=list)
     """The bids whose price is now only an estimate."""
+    package_quotes: list[Quote] = Field(default_factory=list)
+    """Likewise the packages, each with its whole price beside an activity's former quantity."""
     spent: dict[str, float] = Field(default_factory=dict)
     """By project, the money reported lost in all changes so far. It counts against the budget."""
     abandoned: dict[str, float] = Field(default_factory=dict)
