@@ -15,13 +15,13 @@ from consortia.model.messages.problem import VALUE, Front
 from consortia.search.parameters import Parameters
 from consortia.search.solve import solve
 from consortia.search.warmup import warm
-from tests.benchmarks import classics, exact, growth, nsga2, schedules, splits
+from tests.benchmarks import awards, classics, exact, growth, nsga2, schedules, splits
 from tests.benchmarks.machine import describe
 from tests.benchmarks.markets import compiled_of, market, problem_of
 from tests.search.brute_force import verified
 
 GLIMPSE, BRIEF, FULL = 0.2, 2, 10
-PARTS = ("fronts", "optima", "shops", "tenders", "markets", "splits", "growth")
+PARTS = ("fronts", "optima", "shops", "tenders", "markets", "splits", "awards", "growth")
 
 
 class Run(NamedTuple):
@@ -229,6 +229,8 @@ def main():
         print_table("Closeness of the recommendation", columns, market_rows(*settings))
     if "splits" in given.only:
         print_table("Splits", splits.COLUMNS, splits.rows(given.seeds))
+    if "awards" in given.only:
+        print_table("Awards under rules", awards.COLUMNS, awards.rows(*settings))
     if "growth" in given.only:
         print_table("Growth", growth.COLUMNS, growth.rows())
 

@@ -4,11 +4,12 @@ An *effort* is a budget for each worker, in the deterministic work units of `sta
 does about 10⁹ of them a second.
 """
 
-from itertools import islice
+from collections.abc import Iterator
+from itertools import cycle, islice
 
 import numpy as np
 
-from consortia.model.common.arrays import Ints
+from consortia.model.common.arrays import Floats, Ints
 from consortia.search.exact.proofs import Proofs
 from consortia.search.front.archive import members
 from consortia.search.graph.runs import GraphRuns
@@ -19,12 +20,14 @@ from consortia.search.heuristics.starts import (
     start_from_scalarization,
     start_from_seeds,
 )
+from consortia.search.milp.core import CoreSearch
 from consortia.search.milp.queries import Queries
 from consortia.search.parallel import WORKERS, ParallelSearch
 from consortia.search.scalarization import (
     Scalarization,
     for_fewest_breaches,
     for_first_rank,
+    single_column,
     weight_vectors,
     weighted_sum,
 )
@@ -80,14 +83,19 @@ class _Rounds:
     def __init__(self, search: ParallelSearch, proofs: Proofs) -> None:
         self._search, self._proofs, self._lists = search, proofs, CandidateListBuilder(search.space)
         self._objectives, seed = len(search.space.objectives.weight), search.parameters.seed % 2**64
-        self._queues = [
+        self._queues: list[Iterator[Floats]] = [
             islice(weight_vectors(self._objectives, np.random.default_rng(seed)), number, None, WORKERS)
             for number in range(WORKERS)
         ]
-        self._round = _FIRST_ROUND
         self._spent = 0  # in this round
         self._stalled = False
         self._structure = structure = structure_of(search)
+        self._round = _FIRST_ROUND * (16 if structure.is_large_award else 1)
+        self._core = CoreSearch(search, proofs.region) if structure.has_core else None
+        if structure.is_large_award:
+            # Few vectors can have a relaxation of their own, so one worker keeps to the front's extremes.
+            is_rated = ~np.isin(np.arange(self._objectives), search.space.objectives.one_cell)
+            self._queues[-1] = cycle(np.eye(self._objectives)[np.argsort(is_rated, kind="stable")])
         self._graph = GraphRuns(search) if structure.time_decides else None
         self._queries = Queries(search, proofs.region) if structure.needs_program else None
         self._graph_share = _Share(*((2, 2) if structure.is_queued else (0.25, 2)))
@@ -162,13 +170,18 @@ class _Rounds:
         """Give half of the effort to the `_priority`, and the rest to weighted sums spread over the front."""
         space, effort, priority = self._search.space, self._effort, self._priority()
         # Longer rounds make both more runs and longer ones.
-        run = effort if self._objectives == 1 else int(np.sqrt(effort * 50.0 * len(space.activity)))
+        is_whole = self._objectives == 1 or self._structure.is_large_award
+        run = effort // self._objectives if is_whole else int(np.sqrt(effort * 50.0 * len(space.activity)))
 
         def optimise(worker: SearchWorker, number: int) -> list[ScalarizationResult]:
             stop_at, results = worker.work + effort, list[ScalarizationResult]()
-            while priority and worker.work < stop_at - effort // 2 and not self._search.control.halted:
+            is_apart = self._structure.is_large_award and number == WORKERS - 1
+            if is_apart and self._core:
+                self._core.improve(worker, priority or single_column(space, 0), effort)
+            halfway = 0 if is_apart else stop_at - effort // 2
+            while priority and worker.work < halfway and not self._search.control.halted:
                 worker.optimise(priority, min(10 * run, effort // 2))
-            while not self._search.control.halted and (worker.work < stop_at or not results):
+            while not self._search.control.halted and (worker.work < stop_at or not (results or is_apart)):
                 scalarization = weighted_sum(space, worker.state.archive, next(self._queues[number]))
                 results.append(worker.optimise(scalarization, run))
             return results
@@ -191,7 +204,7 @@ class _Rounds:
         """Pareto local search. Once every member is explored: longer candidate lists, then tabu search."""
         search = self._search
         # Once the archive has overflowed, scalarizations improve it faster than neighbours do.
-        effort = self._effort // (4 if search.overflowed else 1)
+        effort = self._effort // (4 if search.overflowed or self._structure.is_large_award else 1)
         if search.found:
             lists = self._lists.build(search.archive.values[members(search.archive)])
             search.run_batch(lambda worker, _: worker.pareto_local_search(lists, effort))
@@ -199,11 +212,11 @@ class _Rounds:
             return
         if search.found and self._lists.lengthen():
             search.archive.unexplored[members(search.archive)] = True
-        elif not (self._proofs.two_phase and search.found):
+        elif not (self._proofs.two_phase and search.found) and not self._structure.is_large_award:
             search.run_batch(lambda worker, _: worker.restart_tabu(2 * effort))
 
     def _try_winner(self) -> None:
-        self._proofs.try_winner(self._effort // 2)
+        self._proofs.try_winner(self._effort // (16 if self._structure.is_large_award else 2))
 
     def _try_front(self) -> None:
         """Try to prove the front.
@@ -211,6 +224,5 @@ class _Rounds:
         The estimate of the proof's remaining work can be too low, so cap it at four rounds until the
         heuristics stop improving.
         """
-        self._proofs.try_front(
-            self._effort, min(self._affordable, np.inf if self._stalled else 4 * self._effort)
-        )
+        effort = self._effort // (8 * self._objectives**2 if self._structure.is_large_award else 1)
+        self._proofs.try_front(effort, min(self._affordable, np.inf if self._stalled else 4 * effort))

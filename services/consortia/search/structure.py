@@ -23,6 +23,9 @@ _FEW_ACTIVITIES = 30
 _LONGEST = 1e6
 """Days. Over a longer time, the program could not tell whether two activities overlap."""
 
+_LARGE_AWARD, _MOST_FOR_CORE = 3_000, 100_000
+"""In options."""
+
 _FEW_ROWS = 3
 """Up to so many constraints, enumerating by reduced cost finds the best fillings."""
 
@@ -42,6 +45,10 @@ class Structure(NamedTuple):
     """The integer program is small, and needs few capacity rows."""
     needs_program: bool
     """It fits, and dates, the number of partners or rules matter, which the heuristics' bounds see poorly."""
+    is_large_award: bool
+    """It has rules, and so many options that one solution of the relaxation outweighs a short round."""
+    has_core: bool
+    """It is a large award of which the integer program can take a part."""
 
 
 def structure_of(search: ParallelSearch) -> Structure:
@@ -57,13 +64,20 @@ def structure_of(search: ParallelSearch) -> Structure:
         worker.build(cost)
         is_queued = _waiting_share(search) >= _QUEUED
     has_one_sum = len(objectives.weight) == len(objectives.one_cell) == 1
-    has_rules = space.constraints.first_rule < len(space.constraints.limit)
+    has_rules = space.constraints.has_rules
     has_rows_alone = not (space.needs_schedule or space.tracks_companies or has_rules)
     is_packing = has_one_sum and has_rows_alone and len(space.constraints.limit) > _FEW_ROWS
-    fits = len(space.activity) <= MOST_OPTIONS and (len(first) <= _FEW_ACTIVITIES or not is_queued)
-    fits &= not space.needs_schedule or horizon_of(space.timing) <= _LONGEST
-    is_needed = time_decides or objectives.partner_count != ABSENT or has_rules
-    return Structure(time_decides, is_queued, has_one_sum, is_packing, fits, fits and is_needed)
+    is_modelled = len(first) <= _FEW_ACTIVITIES or not is_queued
+    is_modelled &= not space.needs_schedule or horizon_of(space.timing) <= _LONGEST
+    fits, is_large = (
+        is_modelled and len(space.activity) <= MOST_OPTIONS,
+        has_rules and len(space.activity) > _LARGE_AWARD,
+    )
+    is_needed = time_decides or objectives.partner_count != ABSENT or (has_rules and not is_large)
+    has_core = is_large and is_modelled and len(space.activity) <= _MOST_FOR_CORE
+    return Structure(
+        time_decides, is_queued, has_one_sum, is_packing, fits, fits and is_needed, is_large, has_core
+    )
 
 
 def _waiting_share(search: ParallelSearch) -> float:

@@ -13,10 +13,12 @@ from consortia.search.heuristics.annealing import anneal
 from consortia.search.heuristics.candidate_lists import MAX_LIST_LENGTH
 from consortia.search.heuristics.construction import complete, start_from
 from consortia.search.heuristics.cooling import AnnealingPlanner, typical_amounts
+from consortia.search.heuristics.guidance import Guidance, Guide
 from consortia.search.heuristics.neighbours import Neighbourhood, new_neighbourhood
 from consortia.search.heuristics.pareto import CandidateLists, pareto_local_search
 from consortia.search.heuristics.tabu import STOP_AFTER, UNIMPROVED, TabuMemory, new_tabu_memory, tabu_search
-from consortia.search.relaxation import DualBound, LinearRelaxation, bound_from_duals, no_duals
+from consortia.search.linear_program import LinearRelaxation
+from consortia.search.relaxation import DualBound, bound_from_duals, no_duals
 from consortia.search.scalarization import (
     Scalarization,
     best_member,
@@ -39,7 +41,7 @@ class ScalarizationResult(NamedTuple):
     """What optimising one scalarization leaves for the two-phase proof and the candidate lists."""
 
     weights: Floats  # [M + 3]
-    duals: Floats  # [R + T]
+    duals: Floats  # [R + L]
     lower_bound: float
     candidates: Ints  # each activity's best option, then the first runners-up
 
@@ -68,7 +70,7 @@ class SearchWorker:
     def reload_constraints(self) -> None:
         """Drop the current team and all else that depends on the constraints, after a limit has changed."""
         self.state = replace(self.state, team=new_team(self.space))
-        for name in ("_relaxation", "empty_team"):
+        for name in ("_relaxation", "_guide", "empty_team"):
             vars(self).pop(name, None)
 
     @cached_property
@@ -85,13 +87,15 @@ class SearchWorker:
         return option_costs(self.space, marginal, weights)
 
     def solve_relaxation(self, cost: Floats) -> tuple[DualBound, Floats]:
-        """Solve the linear relaxation for option costs [O]. Returns its bound and primal solution [O]."""
+        """The linear relaxation's bound for option costs [O], and its solution [O] or zeros."""
         if not len(self.space.constraints.row) + len(self.space.constraints.tallies.row):
             dual_bound = bound_from_duals(self.space, cost, no_duals(self.space))
             return dual_bound, floats(dual_bound.reduced_cost == 0)
-        dual_bound, primal, work = self._relaxation.solve(cost)
-        self.charge(work)
-        return dual_bound, primal
+        if self.space.constraints.has_rules and (known := self._guide.known_bound(cost)):
+            return known, np.zeros(len(cost))
+        began, solution = self._relaxation.work, self._relaxation.solve(cost)
+        self.charge(self._relaxation.work - began)
+        return solution.dual_bound, solution.options
 
     def build(self, reduced_cost: Floats, part: Ints | None = None) -> bool:
         """Complete a partial team greedily, by reduced cost, and make it current. True if it is feasible."""
@@ -117,16 +121,20 @@ class SearchWorker:
         Annealing starts from the rounded team or from a member of the archive.
         """
         space, state, cost = self.space, self.state, self.costs(scalarization, self.space.values)
-        dual_bound, primal = self.solve_relaxation(cost)
+        dual_bound, guide, primal = self._guidance(scalarization, cost)
         # An integral solution of the relaxation that keeps every rule is optimal, and needs no annealing.
         exact = not scalarization.closeness_weight and is_linear(space, scalarization.weights)
-        feasible = self._round_relaxation(dual_bound, primal)
+        feasible = self._round_relaxation(guide, primal)
         optimal = feasible and exact and primal[state.team.choice].min() > _INTEGRAL
+        if guide is not dual_bound:
+            # A dive's solution is whole without being the relaxation's.
+            optimal &= cost[state.team.choice].sum() <= dual_bound.lower_bound + 1e-9 * abs(
+                dual_bound.lower_bound
+            )
         if not optimal:
-            self._choose_start(scalarization)
-        guide = dual_bound
+            self._choose_start(scalarization, can_round=bool(primal.any()) or guide is dual_bound)
         if len(space.pairwise.column):
-            guide = bound_from_duals(space, self.costs(scalarization, state.team.marginal), dual_bound.duals)
+            guide = bound_from_duals(space, self.costs(scalarization, state.team.marginal), guide.duals)
         plan = self._planner.plan(scalarization, linear_weights(space, state.archive, scalarization), guide)
         anneal(space, state, plan, 0 if optimal else effort)
         self.charge(300_000 + 120 * len(cost))
@@ -152,10 +160,18 @@ class SearchWorker:
         self._memory.counts[UNIMPROVED] = 0
         self.tabu(effort)
 
-    def _choose_start(self, scalarization: Scalarization) -> None:
+    def _guidance(self, scalarization: Scalarization, cost: Floats) -> Guidance:
+        if not self.space.constraints.has_rules:
+            dual_bound, primal = self.solve_relaxation(cost)
+            return Guidance(dual_bound, dual_bound, primal)
+        began, guidance = self._relaxation.work, self._guide.guidance(scalarization, cost, self.work)
+        self.charge(self._relaxation.work - began)
+        return guidance
+
+    def _choose_start(self, scalarization: Scalarization, can_round: bool) -> None:
         """Half of the runs refine the best member. The others start elsewhere, and may end better."""
         draw, best = self.random.random(), best_member(self.state.archive, scalarization)
-        if draw < 0.5 and best is not None:
+        if (draw < 0.5 or not can_round) and best is not None:
             self.resume(best)
         elif draw < 0.75:
             self.resume_anywhere()
@@ -176,6 +192,10 @@ class SearchWorker:
     @cached_property
     def _relaxation(self) -> LinearRelaxation:
         return LinearRelaxation(self.space, self.state.halt)
+
+    @cached_property
+    def _guide(self) -> Guide:
+        return Guide(self.space, self._relaxation, self.random)
 
     @cached_property
     def _planner(self) -> AnnealingPlanner:

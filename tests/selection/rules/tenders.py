@@ -138,7 +138,7 @@ class Tender:
 
     def price(self, work, firm, quantity):
         (offer,), bid = self.firms[firm]["offers"], next(b for b in work["bids"] if b["company"] == firm)
-        return bid.get("cost", offer["fixed_cost"] + offer["unit_cost"] * quantity)
+        return bid["cost"] if "cost" in bid else offer["fixed_cost"] + offer["unit_cost"] * quantity
 
     def teams(self):
         for divisions in itertools.product(*map(self._divisions, self.work.values())):
@@ -161,16 +161,18 @@ class Tender:
             return sum(pay[name, package["company"]] for name in package["activities"])
 
         whole = [p for p in self.packages if all(list(amounts[n]) == [p["company"]] for n in p["activities"])]
-        disjoint = [
-            taken
-            for size in range(len(whole) + 1)
-            for taken in itertools.combinations(whole, size)
-            if len(lots := [name for p in taken for name in p["activities"]]) == len(set(lots))
-        ]
-        for package in max(disjoint, key=lambda taken: sum(apart(p) - p["cost"] for p in taken)):
-            factor = package["cost"] / apart(package)
-            for name in package["activities"]:
-                pay[name, package["company"]] *= factor
+        for firm in {package["company"] for package in whole}:
+            own = [package for package in whole if package["company"] == firm]
+            disjoint = [
+                taken
+                for size in range(len(own) + 1)
+                for taken in itertools.combinations(own, size)
+                if len(lots := [name for p in taken for name in p["activities"]]) == len(set(lots))
+            ]
+            for package in max(disjoint, key=lambda taken: sum(apart(p) - p["cost"] for p in taken)):
+                factor = package["cost"] / apart(package)
+                for name in package["activities"]:
+                    pay[name, firm] *= factor
         return [(name, firm, amounts[name][firm], paid) for (name, firm), paid in pay.items()]
 
     def values(self, rule, team):

@@ -204,7 +204,7 @@ def _scan_options(
         option = candidates.option[entry]
         if candidates.reduced_cost[entry] > slack:
             break
-        state.counts[WORK] += 10 + len(least) + constraints.work_of_rules // 2
+        state.counts[WORK] += 10 + len(least) + constraints.work_of_rules // 16
         if not fits(constraints, state.team, option):
             continue
         for column in range(len(least)):

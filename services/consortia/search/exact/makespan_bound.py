@@ -9,8 +9,9 @@ import numpy as np
 
 from consortia.search.exact.region import SearchRegion
 from consortia.search.front.archive import members
+from consortia.search.linear_program import LinearRelaxation
 from consortia.search.parallel import ParallelSearch
-from consortia.search.relaxation import LinearRelaxation, refutes
+from consortia.search.relaxation import refutes
 from consortia.search.schedule.windows import windows_of
 from consortia.search.space.layout import prepare
 
@@ -57,6 +58,6 @@ class MakespanBound:
         if (prepared := prepare(limited, keep_dominated=True)) is None:
             return True
         relaxation = LinearRelaxation(prepared.space, search.control.halt)
-        dual_bound, _, work = relaxation.solve(np.zeros(len(prepared.original)))
-        search.main_worker.charge(work)
+        dual_bound = relaxation.solve(np.zeros(len(prepared.original))).dual_bound
+        search.main_worker.charge(relaxation.work)
         return refutes(prepared.space, dual_bound)

@@ -15,16 +15,23 @@ import math
 
 import numpy as np
 
-from consortia.model.common.arrays import Floats, Ints
 from consortia.search.front.archive import SIZE
-from consortia.search.heuristics.proposals import RankedOptions, pick_activity, propose_first, propose_second
+from consortia.search.heuristics.chains import try_chain
+from consortia.search.heuristics.energy import (
+    AnnealingPlan,
+    added_dual_cost,
+    energy_of,
+    is_accepted,
+    penalised_objective,
+    violation_of,
+)
+from consortia.search.heuristics.proposals import pick_activity, propose_first, propose_second
 from consortia.search.heuristics.replacement import estimate_replacement, list_replacement
-from consortia.search.native.bundle import Bundle
 from consortia.search.native.jit import inline, kernel, routine
 from consortia.search.native.rng import random_index, uniform
 from consortia.search.schedule.serial import promote
 from consortia.search.space.layout import Space
-from consortia.search.space.objectives import ABSENT, bound_violation, closeness
+from consortia.search.space.objectives import ABSENT
 from consortia.search.space.partners import NO_OPTION
 from consortia.search.state.moves import (
     evaluate,
@@ -52,22 +59,6 @@ _RISE, _FALL, _FALL_WHEN_ALL_FIT = 1.03, 0.999, 0.9
 
 _SMALL_ARCHIVE = 8_192
 """Up to so many values, the archive is cheap enough to be sent every feasible move that is tried."""
-
-
-class AnnealingPlan(Bundle):
-    """One run's scalarization, parameters and buffers. `cooling.AnnealingPlanner` makes it."""
-
-    weights: Floats  # [M + 3] on a point
-    closeness_weight: float
-    initial_temperature: float
-    mean_duration: float  # a typical duration, the unit of lateness
-    dual_cost: Floats  # [O]
-    duals: Floats  # [R] the fixed part of the penalty for each unit of violation
-    adaptive_penalty: Floats  # [R] the part that changes during the run
-    min_penalty: Floats  # [R]
-    ranked: RankedOptions
-    incoming: Ints  # [A] scratch: the options of a company replacement
-    before: Ints  # [A] scratch: the order or the team to go back to
 
 
 @kernel
@@ -100,15 +91,15 @@ def _run_plateau(
     list_length: int,
     best: float,
 ) -> tuple[bool, float]:
-    """Try moves at one temperature. Returns whether a `_violation` remains, and the best energy so far.
+    """Try moves at one temperature. Returns whether a violation remains, and the best energy so far.
 
     The Metropolis test is drawn before each move, as a threshold, so that a move can be rejected part-way
     through its evaluation.
     """
     refresh(space, state)
     team, outcome = state.team, state.activity_list.outcome
-    energy = _energy(space, state, plan)
-    violation = _violation(space, state, plan, team.counts[CONFLICTS], outcome[LATENESS])
+    energy = energy_of(space, state, plan)
+    violation = violation_of(space, state, plan, team.counts[CONFLICTS], outcome[LATENESS])
     stop_at = work_done(state) + _PLATEAU * (len(team.choice) + 20) + 4 * len(team.used)
     while work_done(state) < stop_at:
         state.counts[WORK] += _WORK_OF_PROPOSAL
@@ -116,14 +107,16 @@ def _run_plateau(
         draw = uniform(state.stream)
         if draw < 0.03 and (outcome[LATENESS] > 0 or space.objectives.makespan != ABSENT):
             moved = _try_reordering(space, state, plan, penalty_weight, threshold)
+        elif draw > 0.99 and space.constraints.first_rule < len(team.used):
+            moved = try_chain(space, state, plan, penalty_weight, threshold, list_length)
         elif draw > 0.9 and (space.tracks_companies or len(space.pairwise.column)):
             moved = _try_replacement(space, state, plan, penalty_weight, threshold, list_length)
         else:
             moved = _try_move(space, state, plan, penalty_weight, threshold, list_length)
         if not moved:
             continue
-        energy = _energy(space, state, plan)
-        violation = _violation(space, state, plan, team.counts[CONFLICTS], outcome[LATENESS])
+        energy = energy_of(space, state, plan)
+        violation = violation_of(space, state, plan, team.counts[CONFLICTS], outcome[LATENESS])
         if violation == 0 and energy < best + temperature / 2 and keeps_rules(state):
             best = min(best, energy)
             submit_team(space, state)
@@ -148,18 +141,18 @@ def _try_move(
     cheap = not space.needs_schedule and stored < _SMALL_ARCHIVE
     if cheap and violated_rows == 0 and conflicts == 0:
         submit_move(space, state, first, second)
-    penalty += _added_dual_cost(space, state, plan, first) + _added_dual_cost(space, state, plan, second)
+    penalty += added_dual_cost(space, state, plan, first) + added_dual_cost(space, state, plan, second)
     # Scheduling is expensive. Test the move with an optimistic schedule first, and reject it if that fails.
     lateness = state.activity_list.outcome[LATENESS]
     if space.needs_schedule and is_critical(space, state, first, second):
         lateness = 0.0
         if space.objectives.makespan != ABSENT:
             state.point[space.objectives.makespan] -= plan.mean_duration
-    if _penalised_objective(space, state, plan, penalty_weight, conflicts, lateness) + penalty > threshold:
+    if penalised_objective(space, state, plan, penalty_weight, conflicts, lateness) + penalty > threshold:
         return False
     if space.needs_schedule:
         lateness = schedule_move(space, state, first, second)
-        objective = _penalised_objective(space, state, plan, penalty_weight, conflicts, lateness)
+        objective = penalised_objective(space, state, plan, penalty_weight, conflicts, lateness)
         if objective + penalty > threshold:
             return False
     make_move(space, state, first, second)
@@ -181,17 +174,16 @@ def _try_replacement(
     if len(options) < 2:
         return False
     for option in options:
-        penalty += _added_dual_cost(space, state, plan, option)
+        penalty += added_dual_cost(space, state, plan, option)
     estimate_replacement(space, state, options)
-    may_repair = len(team.tallied) > 0 and team.counts[VIOLATED_ROWS] > 0
-    if _energy(space, state, plan) + penalty > threshold and not may_repair:
+    if energy_of(space, state, plan) + penalty > threshold:
         return False
     for activity in range(len(team.choice)):
         plan.before[activity] = team.choice[activity]
     for option in options:
         penalty += evaluate(space, state, option, NO_OPTION)[0]
         assign(space, team, option)
-    if _is_accepted(space, state, plan, penalty_weight, threshold - penalty):
+    if is_accepted(space, state, plan, penalty_weight, threshold - penalty):
         return True
     set_team(space, state, plan.before, state.schedule.start[:0])
     return False
@@ -205,59 +197,12 @@ def _try_reordering(
     for position in range(len(order)):
         plan.before[position] = order[position]
     promote(space.timing, order, pick_activity(space, state), 1 + random_index(state.stream, len(order)))
-    if _is_accepted(space, state, plan, penalty_weight, threshold):
+    if is_accepted(space, state, plan, penalty_weight, threshold):
         return True
     for position in range(len(order)):
         order[position] = plan.before[position]
     refresh(space, state)
     return False
-
-
-@inline
-def _is_accepted(
-    space: Space, state: WorkerState, plan: AnnealingPlan, penalty_weight: float, threshold: float
-) -> bool:
-    """Whether a change that has already been made passes the threshold."""
-    refresh(space, state)
-    conflicts, lateness = state.team.counts[CONFLICTS], state.activity_list.outcome[LATENESS]
-    return _penalised_objective(space, state, plan, penalty_weight, conflicts, lateness) <= threshold
-
-
-@inline
-def _added_dual_cost(space: Space, state: WorkerState, plan: AnnealingPlan, option: int) -> float:
-    if option == NO_OPTION:
-        return 0.0
-    return float(plan.dual_cost[option] - plan.dual_cost[state.team.choice[space.activity[option]]])
-
-
-@inline
-def _penalised_objective(
-    space: Space,
-    state: WorkerState,
-    plan: AnnealingPlan,
-    penalty_weight: float,
-    conflicts: int,
-    lateness: float,
-) -> float:
-    return _energy(space, state, plan) + penalty_weight * _violation(space, state, plan, conflicts, lateness)
-
-
-@inline
-def _energy(space: Space, state: WorkerState, plan: AnnealingPlan) -> float:
-    weight = plan.closeness_weight
-    energy = -weight * closeness(space.objectives, state.point) if weight else 0.0
-    for column in range(len(plan.weights)):
-        energy += plan.weights[column] * state.point[column]
-    return energy
-
-
-@inline
-def _violation(
-    space: Space, state: WorkerState, plan: AnnealingPlan, conflicts: int, lateness: float
-) -> float:
-    """How badly exclusions, windows and bounds are broken, in roughly the moves needed to keep them."""
-    outside = bound_violation(space.objectives, state.point)
-    return conflicts + lateness / plan.mean_duration + outside * len(state.team.choice)
 
 
 @inline

@@ -94,5 +94,5 @@ def _best_option(
 
 @inline
 def _count(space: Space, team: TeamState, option: int, sign: int) -> None:
-    add_usage(space.constraints, team, option, sign)
+    add_usage(space.constraints, team, option, sign, True)
     count_companies(space.partners, team, option, sign)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from consortia.model.common.arrays import Floats, floats, ints, owners
-from consortia.search.heuristics.annealing import AnnealingPlan
+from consortia.search.heuristics.energy import AnnealingPlan
 from consortia.search.heuristics.proposals import RankedOptions
 from consortia.search.relaxation import DualBound, dual_costs
 from consortia.search.scalarization import Scalarization
@@ -28,7 +28,10 @@ class AnnealingPlanner:
         least = np.full(len(constraints.limit), np.inf)
         np.minimum.at(least, constraints.row, constraints.amount)
         exclusive = 2 * least > constraints.limit
-        exclusive[constraints.tallies.row] = False
+        # So are indicators that hinder, since one that has attracted work is hard to switch off again.
+        tallies = constraints.tallies
+        exclusive[tallies.row] = False
+        exclusive[tallies.row[((tallies.cap == 1) & (tallies.sign > 0))[owners(tallies.first_term)]]] = True
         self._adaptive_penalty = np.where(exclusive, 1e3, 1.0) / typical_amounts(constraints)
         self._min_penalty = self._adaptive_penalty * np.where(exclusive, 1.0, 0.01)
 

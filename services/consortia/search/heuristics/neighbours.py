@@ -54,11 +54,11 @@ def list_moves(space: Space, state: WorkerState, options: Ints, neighbourhood: N
         row = violated_row(space, state, first) if activities else NO_ROW
         if row != NO_ROW:
             former = team.choice[space.activity[first]]
-            add_usage(space.constraints, team, former, -1)
-            add_usage(space.constraints, team, first, 1)
+            add_usage(space.constraints, team, former, -1, False)
+            add_usage(space.constraints, team, first, 1, False)
             count = _add_ejections(space, state, first, row, neighbourhood, activities, count, end)
-            add_usage(space.constraints, team, first, -1)
-            add_usage(space.constraints, team, former, 1)
+            add_usage(space.constraints, team, first, -1, False)
+            add_usage(space.constraints, team, former, 1, False)
     return count
 
 
@@ -164,7 +164,7 @@ def _add_ejections(
         state.counts[WORK] += _WORK_OF_CHECK // 2
         if other == space.activity[first] or amount_in(constraints, team.choice[other], row) < excess:
             continue
-        add_usage(constraints, team, team.choice[other], -1)
+        add_usage(constraints, team, team.choice[other], -1, False)
         place = random_index(state.stream, options)
         for _ in range(min(options, checks) if team.counts[VIOLATED_ROWS] == 0 else 0):
             place = place + 1 if place + 1 < options else 0
@@ -172,7 +172,7 @@ def _add_ejections(
             if count < end and fits(constraints, team, second):
                 neighbourhood.moves[count, 0], neighbourhood.moves[count, 1] = first, second
                 count += 1
-        add_usage(constraints, team, team.choice[other], 1)
+        add_usage(constraints, team, team.choice[other], 1, False)
         state.counts[WORK] += _WORK_OF_CHECK * (2 + min(options, checks) // 2)
         checks -= options
         if checks <= 0 or count == end:

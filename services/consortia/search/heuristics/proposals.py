@@ -53,7 +53,7 @@ def propose_second(
             other = space.activity[second]
             if other != space.activity[first] and amount_in(space.constraints, choice[other], row) > 0:
                 return NO_OPTION if second == choice[other] else second
-    other = _blocking_activity(space, state, first, row)
+    other = blocking_activity(space, state, first, row)
     if other == ABSENT:
         return NO_OPTION
     second = option_of_same_company(space, other, choice[space.activity[first]])
@@ -102,9 +102,11 @@ def _ranked_option(space: Space, state: WorkerState, ranked: RankedOptions, acti
 
 
 @inline
-def _blocking_activity(space: Space, state: WorkerState, option: int, row: int) -> int:
+def blocking_activity(space: Space, state: WorkerState, option: int, row: int) -> int:
     """Another activity that uses the row or, without a row, that has the option's company. Else ABSENT."""
     choice = state.team.choice
+    if row >= space.constraints.first_rule:
+        return _user_of_rule(space, state, space.activity[option], row - space.constraints.first_rule)
     company, other = lead_company(space.partners, option), random_index(state.stream, len(choice))
     for _ in range(len(choice)):
         other = other + 1 if other + 1 < len(choice) else 0
@@ -115,4 +117,18 @@ def _blocking_activity(space: Space, state: WorkerState, option: int, row: int) 
         if row != NO_ROW and amount_in(space.constraints, choice[other], row) > 0:
             return other
     state.counts[WORK] += 2 * len(choice)
+    return ABSENT
+
+
+@inline
+def _user_of_rule(space: Space, state: WorkerState, activity: int, rule_row: int) -> int:
+    """Most rows of rules have far fewer options than there are activities."""
+    begin, end = space.constraints.first_user[rule_row], space.constraints.first_user[rule_row + 1]
+    place = begin + random_index(state.stream, max(end - begin, 1))
+    for _ in range(end - begin):
+        place = place + 1 if place + 1 < end else begin
+        option = space.constraints.user[place]
+        state.counts[WORK] += 2
+        if state.team.choice[space.activity[option]] == option and space.activity[option] != activity:
+            return int(space.activity[option])
     return ABSENT

@@ -95,15 +95,25 @@ class TeamProgram:
 
     def solve(self, query: Query) -> Answer:
         """Answer a query. Outright, if few enough options are left after fixing by reduced costs."""
-        program, space, began = self._program, self._worker.space, self._program.work
-        limits = np.where(self._is_modelled, np.minimum(query.limits, space.objectives.at_most), np.inf)
-        program.set_limits(self._limits, np.append(limits, space.constraints.limit[BREACH_ROW]) + TOLERANCE)
-        goal = Terms.joined(
-            terms.scaled(w) for terms, w in zip(self._columns, query.weights, strict=True) if w
-        )
+        program, began, goal = self._program, self._program.work, self._goal(query)
         answer = self._answer(goal, query, program.relax(goal, self._control.seconds_left))
         self._worker.charge(program.work - began)
         return answer._replace(work=program.work - began)
+
+    def solve_among(self, query: Query, is_open: Bools) -> float:
+        """Answer a query for the teams of the options in the mask [O] alone. Returns their bound."""
+        began, bound = self._program.work, self._minimize(self._goal(query), query, is_open)
+        self._worker.charge(self._program.work - began)
+        return bound
+
+    def _goal(self, query: Query) -> Terms:
+        """What the query minimises. Its limits are set."""
+        program, space = self._program, self._worker.space
+        limits = np.where(self._is_modelled, np.minimum(query.limits, space.objectives.at_most), np.inf)
+        program.set_limits(self._limits, np.append(limits, space.constraints.limit[BREACH_ROW]) + TOLERANCE)
+        return Terms.joined(
+            terms.scaled(w) for terms, w in zip(self._columns, query.weights, strict=True) if w
+        )
 
     def _answer(self, goal: Terms, query: Query, relaxation: Relaxation | None) -> Answer:
         is_open, bound = np.ones(len(self._assignment.taken), np.bool_), -math.inf

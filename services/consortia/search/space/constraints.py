@@ -31,7 +31,14 @@ class LinearConstraints(Bundle):
     relief: Floats  # [R] the most by which further options could lower the left-hand side, through tallies
     tallies: Tallies
     first_rule: int  # the rows from here on are those of `Problem.rules`
+    first_user: Ints  # [those rows + 1] into `user`
+    user: Ints  # the options with an entry in each of those rows
     work_of_rules: int  # what their entries add to the work of exchanging an option
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether any row is one of `Problem.rules`."""
+        return self.first_rule < len(self.limit)
 
 
 class ConstraintRows(NamedTuple):
@@ -82,6 +89,8 @@ def assemble(problem: Problem, parts: list[ConstraintRows]) -> LinearConstraints
         relief=np.zeros(rows := int(binding.sum())),
         tallies=NO_TALLIES,
         first_rule=rows,
+        first_user=ints([0]),
+        user=ints([]),
         work_of_rules=0,
     )
 

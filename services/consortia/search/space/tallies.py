@@ -27,10 +27,13 @@ class Tallies(Bundle):
     cap: Floats  # [T]
     most: Floats  # [T] no team's sum is greater, before the cap
     sign: Floats  # [T]
+    is_wide: Bools  # [T] a total in many rows, which one move changes too little to matter to a heuristic
     first_term: Ints  # [T + 1]
     row: Ints
     coefficient: Floats
     step: Floats  # the grid of the term's row
+    link: Ints  # for each part, the constraint of the linear relaxation that ties it to its tally
+    linked: Ints  # [L] each link's tally
 
 
 class Substituted(NamedTuple):
@@ -94,22 +97,31 @@ def by_activity(entries: csr_array, first_option: Ints) -> tuple[csr_array, csr_
     return extremes[0], extremes[1]
 
 
-def tallies_of(given: Substituted, most: Floats, step: Floats, first_row: int) -> Tallies:
+def tallies_of(given: Substituted, activity: Ints, most: Floats, step: Floats, first_row: int) -> Tallies:
     """Laid out for the kernels, whose constraints have the rows from `first_row` on, on grids `step` [R]."""
     parts, terms = csr_array(given.parts.T), csr_array(given.terms.T)
+    sign, tally, width = floats(np.sign(terms.data[terms.indptr[:-1]])), ints(parts.indices), len(activity)
+    # An indicator that hinders is at least each activity's part in it. That is tighter than one link for all.
+    is_apart = ((sign > 0) & (given.cap == 1))[tally]
+    links, link = np.unique(
+        tally * width + activity[owners(ints(parts.indptr))] * is_apart, return_inverse=True
+    )
     return Tallies(
         first_part=ints(parts.indptr),
-        tally=ints(parts.indices),
+        tally=tally,
         part=snapped(parts.data, spacing(most)[parts.indices]),
         cap=floats(given.cap),
         most=most,
-        sign=floats(np.sign(terms.data[terms.indptr[:-1]])),
+        sign=sign,
+        is_wide=np.isinf(given.cap) & (np.diff(terms.indptr) > _GROWTH),
         first_term=ints(terms.indptr),
         row=ints(terms.indices) + first_row,
         coefficient=floats(terms.data),
         step=step[terms.indices],
+        link=ints(link),
+        linked=ints(links // max(width, 1)),
     )
 
 
 _NO_ROWS = Substituted(csr_array((0, 0)), csr_array((0, 0)), csr_array((0, 0)), floats([]))
-NO_TALLIES = tallies_of(_NO_ROWS, floats([]), floats([]), 0)
+NO_TALLIES = tallies_of(_NO_ROWS, ints([]), floats([]), floats([]), 0)

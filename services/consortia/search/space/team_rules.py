@@ -9,7 +9,7 @@ from consortia.search.space.constraints import LinearConstraints
 from consortia.search.space.grid import spacing
 from consortia.search.space.tallies import by_activity, substituted, tallies_of
 
-_WORK_OF_ENTRY = 6
+_WORK_OF_ENTRY = 40
 
 
 def with_team_rules(problem: Problem, others: LinearConstraints) -> LinearConstraints:
@@ -27,21 +27,24 @@ def with_team_rules(problem: Problem, others: LinearConstraints) -> LinearConstr
     size = by_activity(beyond, first)[1].sum(axis=1) + abs(given.terms) @ greatest + abs(least).sum(axis=1)
     step, by_option = spacing(size), csr_array(beyond.T)
     amount = np.floor(by_option.data / step[by_option.indices]) * step[by_option.indices]
-    tallies = tallies_of(given, most, step, len(others.limit))
+    tallies = tallies_of(given, owners(first), most, step, len(others.limit))
     noise = step * (2 + np.diff(given.terms.indptr))
     limit = floats(rules.limit + rules.slack - least.sum(axis=1) + TOLERANCE + noise)
     relief = -(given.terms @ (greatest * (tallies.sign < 0)))
 
     is_kept = amount > 0
     option = np.append(owners(others.first_entry), owners(ints(by_option.indptr))[is_kept])
+    rows = by_option.indices[is_kept]
     order = np.argsort(option, kind="stable")
     return LinearConstraints(
         first_entry=offsets(np.bincount(option, minlength=count)),
-        row=ints(np.append(others.row, by_option.indices[is_kept] + len(others.limit))[order]),
+        row=ints(np.append(others.row, rows + len(others.limit))[order]),
         amount=floats(np.append(others.amount, amount[is_kept])[order]),
         limit=np.append(others.limit, limit),
         relief=np.append(others.relief, relief),
         tallies=tallies,
         first_rule=len(others.limit),
-        work_of_rules=int(_WORK_OF_ENTRY * is_kept.sum() / count),
+        first_user=offsets(np.bincount(rows, minlength=len(limit))),
+        user=ints(option[len(others.row) :][np.argsort(rows, kind="stable")]),
+        work_of_rules=int(_WORK_OF_ENTRY * (len(rows) + len(tallies.part)) / count),
     )

@@ -34,7 +34,7 @@ def evaluate(space: Space, state: WorkerState, first: int, second: int) -> tuple
     """Write into `state.point` the point that a move would reach, but with the current makespan.
 
     Returns the change in the linear constraints' penalty, and how many of them would be violated and how many
-    excluded pairs present.
+    excluded pairs present. For rows with a wide tally, these are estimates.
     """
     team, point, objectives = state.team, state.point, space.objectives
     state.counts[EVALUATIONS] += 1
@@ -115,6 +115,8 @@ def submit_move(space: Space, state: WorkerState, first: int, second: int) -> bo
     if bound_violation(space.objectives, point) > 0:
         return False
     if not is_acceptable(state.archive, point, score, point[BREACHES]):
+        return False
+    if len(state.team.tallied) and not _keeps_rows(space, state, first, second):
         return False
     slot = insert_member(state.archive, point, score, point[BREACHES], choice, state.schedule.start)
     state.archive.choices[slot, space.activity[first]] = first
@@ -198,6 +200,19 @@ def set_team(space: Space, state: WorkerState, choice: Ints, starts: Floats) -> 
     refresh(space, state)
 
 
+@routine
+def _keeps_rows(space: Space, state: WorkerState, first: int, second: int) -> bool:
+    """Whether the move keeps every linear constraint exactly."""
+    team, keeps = state.team, True
+    for sign in (1, -1):
+        keeps = team.counts[VIOLATED_ROWS] == 0
+        for option in (first, second):
+            if option != NO_OPTION:
+                add_usage(space.constraints, team, team.choice[space.activity[option]], -sign, True)
+                add_usage(space.constraints, team, option, sign, True)
+    return bool(keeps)
+
+
 @inline
 def _makespan(space: Space, state: WorkerState) -> float:
     return makespan_of(space.timing, schedule_end(space.timing, state.schedule))
@@ -208,7 +223,9 @@ def _exchange(space: Space, team: TeamState, leaving: int, entering: int) -> flo
     if space.tracks_companies:
         count_companies(space.partners, team, leaving, -1)
         count_companies(space.partners, team, entering, 1)
-    return add_usage(space.constraints, team, leaving, -1) + add_usage(space.constraints, team, entering, 1)
+    return add_usage(space.constraints, team, leaving, -1, False) + add_usage(
+        space.constraints, team, entering, 1, False
+    )
 
 
 @inline

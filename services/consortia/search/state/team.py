@@ -64,7 +64,7 @@ def apply_option(space: Space, team: TeamState, option: int, sign: int, open_onl
         team.sums[column] += sign * team.marginal[option, column]
     for node in range(len(team.exposure)):
         team.exposure[node] += sign * space.exposure[option, node]
-    add_usage(space.constraints, team, option, sign)
+    add_usage(space.constraints, team, option, sign, True)
     if space.tracks_companies:
         count_companies(space.partners, team, option, sign)
     if len(space.pairwise.table):
@@ -86,13 +86,18 @@ def assign(space: Space, team: TeamState, option: int) -> None:
 
 
 @inline
-def add_usage(constraints: LinearConstraints, team: TeamState, option: int, sign: int) -> float:
-    """Add an option's amounts to the constraints (sign 1) or remove them. Returns the penalty's change."""
+def add_usage(
+    constraints: LinearConstraints, team: TeamState, option: int, sign: int, is_exact: bool
+) -> float:
+    """Add an option's amounts to the constraints (sign 1) or remove them. Returns the penalty's change.
+
+    Unless `is_exact`, wide tallies stay as they are, so it must be undone in the same way.
+    """
     change = 0.0
     for entry in range(constraints.first_entry[option], constraints.first_entry[option + 1]):
         change += _add_to_row(constraints, team, constraints.row[entry], sign * constraints.amount[entry])
     if len(team.tallied):
-        change += _add_to_tallies(constraints, team, option, sign)
+        change += _add_to_tallies(constraints, team, option, sign, is_exact)
     return change
 
 
@@ -106,10 +111,14 @@ def _add_to_row(constraints: LinearConstraints, team: TeamState, row: int, amoun
 
 
 @routine
-def _add_to_tallies(constraints: LinearConstraints, team: TeamState, option: int, sign: int) -> float:
+def _add_to_tallies(
+    constraints: LinearConstraints, team: TeamState, option: int, sign: int, is_exact: bool
+) -> float:
     tallies, change, visited = constraints.tallies, 0.0, 2
     for entry in range(tallies.first_part[option], tallies.first_part[option + 1]):
         tally, visited = tallies.tally[entry], visited + 1
+        if tallies.is_wide[tally] and not is_exact:
+            continue
         before = min(team.tallied[tally], tallies.cap[tally])
         team.tallied[tally] += sign * tallies.part[entry]
         after = min(team.tallied[tally], tallies.cap[tally])
@@ -117,7 +126,7 @@ def _add_to_tallies(constraints: LinearConstraints, team: TeamState, option: int
             coefficient, step, visited = tallies.coefficient[term], tallies.step[term], visited + 1
             amount = snap(coefficient * after, step) - snap(coefficient * before, step)
             change += _add_to_row(constraints, team, tallies.row[term], amount)
-    team.counts[TERMS_VISITED] += visited // 3
+    team.counts[TERMS_VISITED] += visited // 2
     return change
 
 
