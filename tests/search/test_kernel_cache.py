@@ -90,7 +90,8 @@ def test_the_kernels_depend_on_little_of_the_model():
     """Otherwise an edit to a schema or to the compiler would compile them all again."""
     modules = cache.dependencies("consortia.search.warmup_calls")
     expected = ("consortia.search", "consortia.model.common")
-    assert {name for name in modules if not name.startswith(expected)} == {"consortia.model.messages.problem"}
+    others = {name for name in modules if not name.startswith(expected)}
+    assert others == {"consortia.model.messages.problem", "consortia.model.messages.rules"}
 
 
 def test_a_cache_folder_that_cannot_be_made_is_replaced_by_a_private_one(tmp_path):

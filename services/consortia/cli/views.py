@@ -13,6 +13,7 @@ from consortia.model.network.dates import Dates
 from consortia.model.ranking.bounds import bound_sentences
 from consortia.model.ranking.company_ranking import CompanyRanking, firmness
 from consortia.model.ranking.reasons import value_text
+from consortia.model.ranking.rule_standings import rule_standings
 from consortia.model.schema.alternative import Alternative, Assignment, Milestone
 from consortia.model.schema.diagnosis import Diagnosis
 from consortia.model.schema.explanation import ScheduleReasons, Timing
@@ -54,6 +55,9 @@ def show_selection(out: Console, selection: Selection, shown: Sequence[Alternati
     out.print()
     for sentence in _conclusions(result, shown[0]):
         show_sentence(out, sentence)
+    if standings := rule_standings(result, shown[0]):
+        _heading(out, "Rules, and their prices")
+        _bullets(out, [f"{s.rule.statement} It comes to {s.value}. {s.price}" for s in standings])
     if reasons := _reasons(result):
         _show_timing(out, reasons, shown[0])
     if result.explanation and result.explanation.worth:
@@ -178,7 +182,7 @@ def _schedule(team: Alternative, result: Result) -> Table:
         work = planned if isinstance(planned, Assignment) else None
         return [
             _activity(planned, team),
-            _partners(work) if work else "(milestone)",
+            _partners(work) + " (package)" * (work.package is not None) if work else "(milestone)",
             day(work.start) if work else "",
             day(dates.shown_end(planned)),
             *([_slack(timings[planned.project, planned.activity])] if timings else []),
@@ -241,7 +245,7 @@ def _conclusions(result: Result, winner: Alternative) -> Iterable[str]:
     if winner.risk:
         chance = winner.risk.on_time_and_within_budget
         yield f"In simulation it ends on time and within budget in {chance:.0%} of the runs."
-    yield from (f"Soft constraint not kept: {breach.detail}" for breach in winner.breaches)
+    yield from (b.detail if b.rule else f"Soft constraint not kept: {b.detail}" for b in winner.breaches)
     if result.complete:
         yield "Every team that no other beats on all objectives is among those ranked."
     elif result.stopped_by in _ENDINGS:

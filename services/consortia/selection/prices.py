@@ -13,7 +13,7 @@ import numpy as np
 from consortia.model.common.arrays import Ints, floats
 from consortia.model.common.text import counted, figure, listed, money, with_unit
 from consortia.model.compiler.compile import Compiled
-from consortia.model.compiler.rules.words import holder_name, measure_text, rule_name, statement
+from consortia.model.compiler.rules.words import holder_name, measure_text, rule_name, statement, unit_of
 from consortia.model.compiler.scoring import closeness
 from consortia.model.messages.problem import VALUE, Front
 from consortia.model.schema.rule import RuleInfo, RulePrice, rule_id
@@ -97,6 +97,7 @@ def _described(compiled: Compiled) -> list[RuleInfo]:
         RuleInfo(
             id=rule_id(rule, index),
             statement=statement(compiled.context, rule),
+            unit=unit_of(compiled.context, rule),
             **rule.model_dump(include={"name", "measure", "at_least", "at_most", "soft"}),
         )
         for index, rule in enumerate(compiled.context.request.rules)
@@ -148,6 +149,6 @@ def _price(winner: Winner, better: Winner, index: int) -> RulePrice:
     whose = f" for {holder_name(context, measured.rule, holder)}" if holder else ""
     detail = (
         f"Without it, the best team{'' if is_proven else ' found'} would {listed(effects)}. "
-        f"It would come to {measure_text(context, measured.rule, value)}{whose}."
+        f"The figure would be {measure_text(context, measured.rule, value)}{whose}."
     )
     return RulePrice(cost=cost, closeness=gain, value=round(value, 9), proven=is_proven, detail=detail)

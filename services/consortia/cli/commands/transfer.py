@@ -104,6 +104,9 @@ def example(
     uncertain: Annotated[
         bool, typer.Option("--uncertain", help="An example with uncertain demand, instead.")
     ] = False,
+    consortium: Annotated[
+        bool, typer.Option("--consortium", help="A research consortium with rules and a package, instead.")
+    ] = False,
 ) -> None:
     """Write a generated example, or a workbook to fill in.
 
@@ -112,14 +115,15 @@ def example(
     with short_errors():
         from consortia import examples
         from consortia.cli import outputs
+        from consortia.examples.consortium import request as consortium_request
         from consortia.examples.uncertain import request as uncertain_request
         from consortia.model.schema.cases import Case
         from consortia.model.validation import parse_request
         from consortia.sheets.exporters.template import TEMPLATE
         from consortia.sheets.importers.importing import Imported
 
-        if template and uncertain:
-            raise bad_input("give either --template or --uncertain")
+        if template + uncertain + consortium > 1:
+            raise bad_input("give only one of --template, --uncertain and --consortium")
         if template:
             output = output or Path("consortia-template.xlsx")
         outputs.check_output(output, outputs.SHEETS if template else (*outputs.SHEETS, *outputs.DOCUMENTS))
@@ -129,9 +133,10 @@ def example(
         if output and template:
             outputs.write_sheets(output, TEMPLATE)
             return
-        request = parse_request(uncertain_request() if uncertain else examples.request())
+        other = uncertain_request if uncertain else consortium_request if consortium else None
+        request = parse_request((other or examples.request)())
         assert request.network is not None
-        has_cases = not uncertain and output and output.suffix.lower() in outputs.SHEETS
+        has_cases = not other and output and output.suffix.lower() in outputs.SHEETS
         cases = [Case.model_validate(case) for case in examples.cases()] if has_cases else []
         outputs.write_imported(output, Imported(request.network, cases, request, [], []))
 

@@ -10,7 +10,7 @@ import orjson
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from consortia import examples
-from consortia.examples import uncertain
+from consortia.examples import consortium, uncertain
 from consortia.runtime.workers import off_loop
 from consortia.web.report import inline
 
@@ -80,7 +80,8 @@ def _contents() -> Iterator[tuple[str, bytes]]:
             if path.suffix in _MEDIA_TYPES:
                 yield prefix + path.relative_to(folder).as_posix(), path.read_bytes()
     yield "examples/standard.json", orjson.dumps({"request": examples.request(), "cases": examples.cases()})
-    yield "examples/uncertain.json", orjson.dumps({"request": uncertain.request(), "cases": []})
+    for name, example in (("uncertain", uncertain), ("consortium", consortium)):
+        yield f"examples/{name}.json", orjson.dumps({"request": example.request(), "cases": []})
 
 
 def _policy() -> str:

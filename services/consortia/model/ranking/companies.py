@@ -210,13 +210,18 @@ class CompanyTable:
             self._warnings.append(f"A company that {why} is not ranked: {listed(others, 10)}.")
         if request and (
             request.constraints
+            or request.rules
             or request.companies
-            or any(project.budget is not None or project.deadline is not None for project in request.projects)
+            or any(p.budget is not None or p.deadline is not None for p in request.projects)
             or any(activity.pin or activity.forbid or activity.companies for activity in self._activities)
         ):
             self._warnings.append(
                 "A ranking lists every company, whatever the budget, dates and constraints. A "
                 "selection keeps to them."
+            )
+        if request and any(project.packages for project in request.projects):
+            self._warnings.append(
+                "A ranking adds up the prices of single items. A selection uses packages too."
             )
 
     def _names(self, which: Bools) -> str:

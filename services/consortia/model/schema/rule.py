@@ -110,6 +110,8 @@ class RuleInfo(Answer):
     name: str | None = None
     statement: str
     measure: Measure
+    unit: str | None = None
+    """Of its values: the currency, or that of the criterion that is summed."""
     at_least: float | None = None
     at_most: float | None = None
     soft: bool = False

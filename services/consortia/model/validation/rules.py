@@ -73,7 +73,7 @@ def _check_bounds(rule: Rule, at: Path, faults: Faults) -> None:
         if bound is None:
             continue
         if measure.is_share and bound > 1:
-            hint = f"; write {exact(bound)}% as {exact(bound / 100)}" if bound <= 100 else ""
+            hint = f"; write {exact(bound)}% as {exact(bound / 100)}" if 2 <= bound <= 100 else ""
             faults.add((*at, field), f"is a share, so it must be between 0 and 1{hint}")
         elif bound < 0 and not measure.may_be_negative:
             faults.add((*at, field), "must not be negative")

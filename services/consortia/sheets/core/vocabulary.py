@@ -46,7 +46,7 @@ WEEKDAYS = {
     for name in names.split("|")
 }
 """From 1 for Monday, by names in lower case."""
-AVERAGED = frozenset(_DATA["averaged"])
+AVERAGED, GROUPING = frozenset(_DATA["averaged"]), frozenset(_DATA["grouping"])
 
 
 def unaccented(text: str) -> str:

@@ -97,11 +97,18 @@ def _request_sheets(writing: Writing, request: Record, order: list[str]) -> Iter
         catalog.ACTIVITIES, [a | a["split"] | {"split": True} if "split" in a else a for a in activities]
     )
     yield writing.sheet(catalog.BIDS, bids, "values", _used(bids, "values", order))
+    yield writing.sheet(catalog.PACKAGES, _parts(projects, "packages", "project"))
     yield writing.sheet(catalog.LINKS, links, "weights", _used(links, "weights", order))
     yield writing.sheet(catalog.STAGES, _parts(stages, "branches", "project", "stage", "rate"))
     yield writing.sheet(catalog.OBJECTIVES, request["objectives"])
     yield writing.sheet(catalog.CONSTRAINTS, request.get("constraints", []))
+    yield writing.sheet(catalog.RULES, list(map(_rule_row, request.get("rules", []))))
     yield writing.sheet(catalog.EXCLUSIONS, pairs)
+
+
+def _rule_row(rule: Record) -> Record:
+    selected = dict(rule.get("of", {}))
+    return {**rule, "where": selected.pop("criterion", None), **selected}
 
 
 def _settings(writing: Writing, network: Record, request: Record) -> Sheet:

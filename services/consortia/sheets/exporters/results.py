@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from consortia.model.ranking.rule_standings import rule_standings
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.selection import ObjectiveInfo, Result
 from consortia.sheets.exporters.ics import export_ics
@@ -33,6 +34,7 @@ def export_results(result: Result, alternatives: Sequence[Alternative], file_for
         Sheet("Assignments", _STANDING + _WORK, [_standing(a) + w for a in alternatives for w in _work(a)]),
         _milestones(alternatives),
         _weights(result),
+        _rules(result),
         _breaches(alternatives),
         Sheet("Warnings", ["Warning"], [[guarded(warning)] for warning in result.warnings]),
     ]
@@ -88,6 +90,26 @@ def _weights(result: Result) -> Sheet:
         for o in result.objectives
     ]
     return Sheet("Weights", ["Objective", "Goal", "Weight", "Same winner from", "Same winner to"], rows)
+
+
+def _rules(result: Result) -> Sheet:
+    """With the recommended team's values."""
+    rows: list[list[Written]] = [
+        [
+            *(
+                guarded(rule.name or rule.id),
+                guarded(rule.statement),
+                found.value,
+                holder and guarded(holder),
+            ),
+            *("yes" if found.kept else "no", None if rule.binds is None else "yes" if rule.binds else "no"),
+            *((rule.price.cost, rule.price.closeness) if rule.price else (None, None)),
+        ]
+        for rule, found, holder, _ in rule_standings(result, result.alternatives[0])
+    ]
+    return Sheet(
+        "Rules", ["Rule", "Says", "Value", "For", "Kept", "Binds", "Price", "Price in closeness"], rows
+    )
 
 
 def _breaches(alternatives: Sequence[Alternative]) -> Sheet:

@@ -61,6 +61,23 @@ _CONSTRAINTS = Sheet(
     ["Criterion", "Op", "Value", "Soft", "Activities"],
     [["Certified", "is", "yes", "no", "Final assembly"], ["On time", "at least", "85%", "yes", None]],
 )
+_RULES = Sheet(
+    "Rules",
+    [
+        "Rule",
+        "Measure",
+        "Criterion",
+        "For each",
+        "At least",
+        "At most",
+        "Where",
+        "Op",
+        "Value",
+        "Activities",
+        "Soft",
+    ],
+    [["No dependence on one supplier", "cost share", None, "company", None, "80%", *[None] * 5]],
+)
 _EDGES = Sheet(
     "Edges",
     ["From", "To", "Trust"],
@@ -94,7 +111,10 @@ _CRITERIA = Sheet(
 )
 _SETTINGS = Sheet("Settings", ["Setting", "Value"], [["Name", "My suppliers"], ["Epoch", _FIRST_DAY]])
 
-TEMPLATE = (_SUPPLIERS, _ACTIVITIES, _PROJECTS, _OBJECTIVES, _CONSTRAINTS, _EDGES, _CRITERIA, _SETTINGS)
+TEMPLATE = (
+    *(_SUPPLIERS, _ACTIVITIES, _PROJECTS, _OBJECTIVES, _CONSTRAINTS),
+    *(_RULES, _EDGES, _CRITERIA, _SETTINGS),
+)
 
 
 def template(file_format: Format) -> Saved:

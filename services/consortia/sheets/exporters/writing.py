@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from consortia.model.schema.rule import EACH_COMPANY
 from consortia.sheets.core.cells import items, slug, split_unit
 from consortia.sheets.core.names import key_for
 from consortia.sheets.formats.saving import Sheet, Written
@@ -54,6 +55,10 @@ class Writing:
         if value is None:
             return "unlimited" if field.kind is Kind.LIMIT else None
         match field.kind:
+            case Kind.NAME if field.name == "each" and value == EACH_COMPANY:
+                return EACH_COMPANY
+            case Kind.RATING if field.name == "value" and isinstance(value, list):
+                return ", ".join(quoting.list_item(str(item)) for item in value)
             case Kind.NAME:
                 return self._guarded(value) if value in self._plain[field.of] else exact(value)
             case Kind.NAMES | Kind.LINKS:

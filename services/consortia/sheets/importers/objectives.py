@@ -9,7 +9,7 @@ from consortia.model.network.defaults import DefaultObjectives
 from consortia.model.network.scale import Scale
 from consortia.sheets.core.diagnostics import Place, refuse
 from consortia.sheets.importers.preferences import compared
-from consortia.sheets.importers.ratings.inference import IGNORE
+from consortia.sheets.importers.ratings.inference import CATEGORY, IGNORE
 from consortia.sheets.layouts.catalog import OBJECTIVES, SETTINGS
 from consortia.sheets.layouts.fields import Field, Kind
 from consortia.sheets.tables.reading import Reading, Record
@@ -62,7 +62,11 @@ def last_resort(
     if is_ranking or _is_arbitrary(offers, activities):
         reading.diagnostics.raise_any()
         guesses = reading.diagnostics.guesses.values()
-        ignored = [quoted(guess.setting.removesuffix(".type")) for guess in guesses if guess.value == IGNORE]
+        ignored = [
+            quoted(guess.setting.removesuffix(".type"))
+            for guess in guesses
+            if guess.value in (IGNORE, CATEGORY)
+        ]
         detail = "there is nothing to rank by, since no column holds prices or ratings"
         detail += f" ({listed(ignored, 8)} had to be left out)" * bool(ignored)
         detail += "; add such a column, or give the order of a column's words as its terms"

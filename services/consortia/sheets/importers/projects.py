@@ -1,4 +1,4 @@
-"""Projects, from a sheet of activities and whichever of Projects, Bids, Links and Stages there are."""
+"""Projects, from a sheet of activities and whichever of Projects, Bids, Packages, Links and Stages exist."""
 
 from consortia.model.common.faults import quoted
 from consortia.model.network.scale import Scale
@@ -7,7 +7,7 @@ from consortia.sheets.core.diagnostics import Place
 from consortia.sheets.importers.costs import blank_unpriced
 from consortia.sheets.importers.ratings.columns import criterion_of, ratings
 from consortia.sheets.importers.splits import read_split
-from consortia.sheets.layouts.catalog import ACTIVITIES, BIDS, LINKS, PROJECTS, STAGES
+from consortia.sheets.layouts.catalog import ACTIVITIES, BIDS, LINKS, PACKAGES, PROJECTS, STAGES
 from consortia.sheets.layouts.fields import Field, Kind
 from consortia.sheets.tables.column_reader import with_lag_in_days
 from consortia.sheets.tables.reading import Reading, Record
@@ -19,7 +19,7 @@ _LINK_WEIGHT = Field("weight", "", Kind.FRACTION)
 
 
 def read_projects(reading: Reading, scales: dict[str, Scale]) -> list[Record]:
-    """Each project with its activities, bids, links and stages."""
+    """Each project with its activities, bids, packages, links and stages."""
     listed, activities = reading.of(PROJECTS), reading.of(ACTIVITIES)
     listed = [table for table in listed if table.numbers]
     reading.declare("project", listed or activities, "id" if listed else "project")
@@ -33,6 +33,7 @@ def read_projects(reading: Reading, scales: dict[str, Scale]) -> list[Record]:
     projects = _Projects(reading)
     projects.read_activities()
     projects.read_bids(scales)
+    projects.read_packages()
     projects.read_links()
     projects.read_stages()
     for project in projects.all:
@@ -107,6 +108,11 @@ class _Projects:
                 else:
                     known = (activity for owner, activity in self._activities if owner == project["id"])
                     reading.unknown(bid, "activity", "activity", name, known)
+
+    def read_packages(self) -> None:
+        for package, _, _ in self._reading.rows(PACKAGES):
+            if project := self._owner(package):
+                project.setdefault("packages", []).append(package)
 
     def read_links(self) -> None:
         reading = self._reading

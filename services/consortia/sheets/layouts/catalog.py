@@ -31,10 +31,17 @@ _DURATION = Field("duration", "Duration|Days|Duration days|Duration in days", Ki
 
 _TYPES = (
     "number|numeric|numerical, interval|range, percentage|percent|%, binary|boolean|yes/no, "
-    "linguistic|words|terms"
+    "linguistic|words|terms, category|text"
 )
 _GOALS = "max|maximise|maximize|maximum|higher|high|benefit, min|minimise|minimize|minimum|lower|low|cost"
-_COMPARISONS = ">=|at least|≥|=>, <=|at most|≤|=<, =|is|==|equals, >|above, <|below, !=|is not|<>|≠|not"
+_COMPARISONS = (
+    ">=|at least|≥|=>, <=|at most|≤|=<, =|is|==|equals, >|above, <|below, !=|is not|<>|≠|not, "
+    "in|one of|is one of, not in|none of|is none of"
+)
+_MEASURES = (
+    "cost|spend, quantity|volume, cost_share|share|share of cost, activities|lots|items, "
+    "partners|companies|suppliers, distinct, sum"
+)
 
 SETTINGS = Layout(
     "Settings|Options",
@@ -231,6 +238,34 @@ CONSTRAINTS = Layout(
     ),
     signature=("criterion", "op", "value"),
 )
+RULES = Layout(
+    "Rules",
+    (
+        Field("name", "Rule|Name", Kind.TEXT),
+        Field("id", "Id", Kind.TEXT, is_rare=True),
+        Field("measure", "Measure", Kind.KEYWORD, _MEASURES, required=True),
+        _named("criterion", "Criterion", required=False),
+        _named("each", "For each|Each", "criterion", required=False),
+        Field("at_least", "At least", Kind.RATING),
+        Field("at_most", "At most", Kind.RATING),
+        _named("where", "Where", "criterion", required=False),
+        Field("op", "Op|Operator|Comparison", Kind.KEYWORD, _COMPARISONS),
+        Field("value", "Value", Kind.RATING),
+        Field("companies", "Companies", Kind.NAMES, "company"),
+        _PROJECT,
+        Field("activities", "Activities", Kind.NAMES, "activity"),
+        Field("soft", "Soft", Kind.FLAG),
+    ),
+)
+PACKAGES = Layout(
+    "Packages",
+    (
+        _PROJECT,
+        _named("company", _COMPANY),
+        Field("activities", "Activities|Lots", Kind.NAMES, "activity", required=True),
+        Field("cost", "Cost|Package price|Package cost", Kind.MONEY, required=True),
+    ),
+)
 EXCLUSIONS = Layout(
     "Exclusions|Exclude pairs",
     (_named("one", "Company|Company A", "company"), _named("other", "Not with|Company B", "company")),
@@ -288,11 +323,14 @@ HOLIDAYS = Layout(
 
 LAYOUTS = (
     *(CASES, DISCOUNTS, STAGES, CONSTRAINTS, OFFERS, ACTIVITIES, EDGES, CRITERIA, OBJECTIVES, DIMENSIONS),
-    *(SETTINGS, PROJECTS, COMPANIES, AVAILABILITY, BIDS, LINKS, EXCLUSIONS),
+    *(SETTINGS, PROJECTS, COMPANIES, AVAILABILITY, BIDS, LINKS, EXCLUSIONS, RULES, PACKAGES),
 )
 """In the order in which their signatures are tried."""
 NETWORK_LAYOUTS = (CRITERIA, DIMENSIONS, COMPANIES, OFFERS, AVAILABILITY, DISCOUNTS, EDGES, CASES)
-REQUEST_LAYOUTS = (PROJECTS, ACTIVITIES, BIDS, LINKS, STAGES, OBJECTIVES, CONSTRAINTS, EXCLUSIONS)
+REQUEST_LAYOUTS = (
+    *(PROJECTS, ACTIVITIES, BIDS, PACKAGES, LINKS, STAGES),
+    *(OBJECTIVES, CONSTRAINTS, RULES, EXCLUSIONS),
+)
 
 _KNOWN_HEADERS = {key for layout in LAYOUTS for field in layout.fields for key in field.keys}
 

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from consortia.model.common.faults import quoted
@@ -12,7 +12,9 @@ from consortia.sheets.layouts.catalog import (
     COMPANIES,
     LAYOUTS,
     OFFERS,
+    PACKAGES,
     PROJECTS,
+    RULES,
     header_key,
     is_known_header,
 )
@@ -67,12 +69,16 @@ def header_of(layout: Layout, grid: Grid, renamed: Mapping[str, str]) -> Header 
 
 
 def _by_title(grid: Grid, rows: list[dict[str, int]]) -> Header | None:
-    titled = titled_layout(grid.name)
-    # A sheet of suppliers with their resources holds offers.
-    for layout in (OFFERS, COMPANIES) if titled is COMPANIES else (titled,) if titled else ():
-        needed = [field.name for field in layout.fields if field.required and field.of]
-        if header := _best(layout, rows, needed or [layout.fields[0].name]):
-            return header
+    last = titled_layout(grid.name)
+    # Names such as "Quotes for packages" use those two words in passing.
+    for titled in (
+        (last, titled_layout(grid.name, (RULES, PACKAGES))) if last in (RULES, PACKAGES) else (last,)
+    ):
+        # A sheet of suppliers with their resources holds offers.
+        for layout in (OFFERS, COMPANIES) if titled is COMPANIES else (titled,) if titled else ():
+            needed = [field.name for field in layout.fields if field.required and field.of]
+            if header := _best(layout, rows, needed or [layout.fields[0].name]):
+                return header
     return None
 
 
@@ -81,14 +87,14 @@ def _by_signature(rows: list[dict[str, int]]) -> Header | None:
     return max(filter(None, candidates), key=lambda h: (len(h.positions), not h.missing), default=None)
 
 
-def titled_layout(name: str) -> Layout | None:
+def titled_layout(name: str, other_than: Sequence[Layout] = ()) -> Layout | None:
     """From names such as "Offers", "2027 offers (final).csv" and "Suppliers - Edges.csv"."""
     words = f"_{slug(sheet_title(name))}_"
     last = [
         (words.rindex(f"_{slug(title)}_"), index)
         for index, layout in enumerate(LAYOUTS)
         for title in layout.titles.split("|")
-        if f"_{slug(title)}_" in words
+        if f"_{slug(title)}_" in words and layout not in other_than
     ]
     return LAYOUTS[max(last)[1]] if last else None
 

@@ -96,13 +96,13 @@ class ColumnReader:
         def read(cell: Cell) -> Any:
             word = text(cell)
             value: Any
-            if labels and isinstance(word, Exact):
+            if isinstance(word, Exact) and (labels or scale.criterion.is_category):
                 value = str(word)
             elif label := labels.get(folded(word)) or labels.get(folded(_WORD_JOINS.sub("", word))):
                 value = label
             elif is_nothing(cell):
                 return None
-            elif labels:
+            elif labels or scale.criterion.is_category:
                 value = word
             elif scale.criterion.type != "binary" and means(cell, "free"):
                 value = 0

@@ -35,6 +35,7 @@ export function indexed(network) {
     return criterionName(id) + (unit && type !== "percentage" ? ` (${unit})` : "");
   };
   const criterionChoices = network.criteria.map(({ id }) => [id, criterionTitle(id)]);
+  const measured = network.criteria.filter(({ type }) => type !== "category");
   return {
     ...network,
     title: network.name || "Unnamed network",
@@ -44,9 +45,21 @@ export function indexed(network) {
     criterionName,
     criterionTitle,
     criterionChoices,
-    objectiveChoices: [...Object.entries(RESERVED), ...criterionChoices],
+    measured,
+    objectiveChoices: [...Object.entries(RESERVED), ...measured.map(({ id }) => [id, criterionTitle(id)])],
+    categoryValues: (id) => categoryValues(network, id),
     companyName: (id) => companies.get(id)?.name || id,
   };
+}
+
+// Case and spacing do not tell values apart.
+function categoryValues({ companies }, id) {
+  const values = companies
+    .flatMap((company) => [company, ...company.offers])
+    .map((rated) => rated.values?.[id])
+    .filter((value) => typeof value === "string");
+  const keyed = values.reverse().map((value) => [value.trim().replace(/\s+/g, " ").toLowerCase(), value]);
+  return [...new Map(keyed).values()].sort((a, b) => a.localeCompare(b));
 }
 
 export function termsOf(criterion) {

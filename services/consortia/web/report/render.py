@@ -13,6 +13,7 @@ from consortia.model.network.dates import date_text
 from consortia.model.ranking.bounds import bound_sentences
 from consortia.model.ranking.company_ranking import CompanyRanking, firmness
 from consortia.model.ranking.reasons import nearest_crossover
+from consortia.model.ranking.rule_standings import rule_standings
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.guess import without_doubts
 from consortia.model.schema.network import Network
@@ -118,6 +119,7 @@ def _environment() -> jinja2.Environment:
         "bound_sentences": bound_sentences,
         "findings": findings,
         "nearest_crossover": nearest_crossover,
+        "rule_standings": rule_standings,
         "without_doubts": without_doubts,
         "method_names": METHOD_NAMES,
         "policy": inline.policy(),

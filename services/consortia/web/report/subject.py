@@ -24,6 +24,7 @@ _CHARTED_PROJECT: Any = {
     "activities": {"__all__": {"id", "after"}},
 }
 _COMPARISONS = {">=": "at least", "<=": "at most", "=": "is", "!=": "is not", ">": "above", "<": "below"}
+_LIST_COMPARISONS = {"in": "is", "not in": "is not"}
 _REMOVING_RULES = {
     "capacity": "Too little free capacity",
     "companies": "Not on the list of companies",
@@ -97,11 +98,10 @@ class Subject:
         return rating_text(value) + unit.rstrip()
 
     def rule(self, constraint: Constraint) -> str:
-        name, value = (
-            self.criterion(constraint.criterion),
-            self.rating(constraint.criterion, constraint.value),
-        )
-        return f"{capitalized(name)} {_COMPARISONS[constraint.op]} {value}"
+        name, op, value = capitalized(self.criterion(constraint.criterion)), constraint.op, constraint.value
+        if op in _LIST_COMPARISONS and isinstance(value, list):
+            return f"{name} {_LIST_COMPARISONS[op]} {listed(list(map(str, value)), 12, 'or')}"
+        return f"{name} {_COMPARISONS[op]} {self.rating(constraint.criterion, value)}"
 
     def removing_rule(self, removal: Removal) -> str:
         owner, _, index = (removal.pointer or "").rpartition("/")

@@ -49,13 +49,23 @@ def statement(context: Context, rule: Rule) -> str:
 
 def measure_text(context: Context, rule: Rule, value: float, *, is_exact: bool = False) -> str:
     """A value of the rule's measure with its unit. An exact one can be typed back in."""
-    traits = MEASURES[rule.measure]
-    if traits.is_share:
+    return value_text(rule.measure, value, unit_of(context, rule), is_exact=is_exact)
+
+
+def value_text(measure: Measure, value: float, unit: str | None, *, is_exact: bool = False) -> str:
+    """The same, where the unit is known."""
+    if MEASURES[measure].is_share:
         return f"{exact(100 * value) if is_exact else figure(100 * value, 3)}%"
-    if traits.is_money:
-        return with_unit(money(value if is_exact else round(value, 2)), context.network.currency)
-    unit = context.ratings.scales[rule.criterion].criterion.unit if rule.criterion else None
+    if MEASURES[measure].is_money:
+        return with_unit(money(value if is_exact else round(value, 2)), unit)
     return with_unit(exact(value) if is_exact else figure(value, 6), unit)
+
+
+def unit_of(context: Context, rule: Rule) -> str | None:
+    """That of the rule's values."""
+    if MEASURES[rule.measure].is_money:
+        return context.network.currency
+    return context.ratings.scales[rule.criterion].criterion.unit if rule.criterion else None
 
 
 def holder_name(context: Context, rule: Rule, holder: str) -> str:
@@ -95,7 +105,10 @@ def _whom(context: Context, rule: Rule) -> str:
         return listed([context.ratings.company_name(company) for company in rule.of.companies or ()])
     criterion = context.ratings.scales[rule.of.criterion].criterion
     demand = demand_text(criterion, rule.of.op, rule.of.value)
-    return f"the partners whose {criterion.name or criterion.id} is {demand}"
+    name = criterion.name or criterion.id
+    if criterion.type == "binary" and rule.of.op == "=":
+        return f"the partners with {demand} for {name}"
+    return f"the partners whose {name} is {demand}"
 
 
 def _criterion_name(context: Context, name: str) -> str:

@@ -37,7 +37,7 @@ def rating(reading: Reading, column: Column, scale: Scale) -> list[Any]:
     advice = f"; the setting {setting}={IGNORE} leaves this column out" * (
         setting in reading.diagnostics.guesses
     )
-    is_numeric = scale.criterion.type not in ("binary", "linguistic")
+    is_numeric = scale.criterion.type not in ("binary", "linguistic", "category")
 
     is_declared = reading.network is not None or scale.criterion.id in reading.cells(CRITERIA, "id")
 

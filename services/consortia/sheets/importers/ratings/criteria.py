@@ -15,7 +15,7 @@ from consortia.sheets.core.vocabulary import concepts, says
 from consortia.sheets.importers.ratings import inference
 from consortia.sheets.importers.ratings.columns import criterion_of, rating
 from consortia.sheets.importers.ratings.goals import infer_answer, infer_goal
-from consortia.sheets.importers.ratings.inference import IGNORE
+from consortia.sheets.importers.ratings.inference import CATEGORY, IGNORE
 from consortia.sheets.layouts.catalog import (
     BIDS,
     COMPANIES,
@@ -25,6 +25,7 @@ from consortia.sheets.layouts.catalog import (
     EDGES,
     OBJECTIVES,
     OFFERS,
+    RULES,
     header_key,
 )
 from consortia.sheets.layouts.fields import Kind
@@ -57,6 +58,7 @@ def read_criteria(reading: Reading) -> tuple[list[Record], dict[str, Scale]]:
     """The criteria, and the scale of each sound one. Notes each column's criterion in `origins.rated`."""
     drafts = list(_declared(reading))
     _share_compared_prices(reading)
+    grouped = _grouped_by_rules(reading)
     by_id = {draft.record["id"]: draft for draft in reversed(drafts)}
     for table in reading.of(COMPANIES, OFFERS, EDGES, BIDS):
         for column in table.others:
@@ -72,6 +74,10 @@ def read_criteria(reading: Reading) -> tuple[list[Record], dict[str, Scale]]:
     for draft in drafts:
         if not draft.columns:
             _borrow_field(draft, reading)
+        if not draft.is_declared and grouped & {label_key(draft.record["id"]), label_key(draft.title)}:
+            reading.assume(
+                f"{draft.record['id']}.type", CATEGORY, "a rule groups the partners by it", inference.TYPES
+            )
         _complete(draft, reading)
         if draft.record.get("type") != IGNORE and (scale := _scale(draft, reading)):
             records.append(draft.record)
@@ -107,8 +113,17 @@ def _implied(name: str, column: Column, table: SheetTable, reading: Reading) -> 
     return _Draft(record, is_declared=False)
 
 
+def _grouped_by_rules(reading: Reading) -> set[str]:
+    """The keys of the criteria that a rule needs as categories."""
+    named = reading.cells(RULES, "each")
+    for table in (table for table in reading.of(RULES) if "criterion" in table.fields):
+        rows = zip(table.fields["measure"].cells, table.fields["criterion"].cells, strict=True)
+        named += [text(name) for measure, name in rows if label_key(text(measure)) == "distinct"]
+    return set(map(label_key, named))
+
+
 def _share_compared_prices(reading: Reading) -> None:
-    """A price that a constraint, a bound or a dimension names is a criterion as well as a cost."""
+    """A price that a constraint, a rule, a bound or a dimension names is a criterion as well as a cost."""
     bounded = [t for t in reading.of(OBJECTIVES) if t.fields.keys() & {"at_least", "at_most"}]
     named = [
         cell
@@ -121,6 +136,7 @@ def _share_compared_prices(reading: Reading) -> None:
     ]
     named += [
         *reading.cells(CONSTRAINTS, "criterion"),
+        *reading.cells(RULES, "where"),
         *(item for cell in reading.cells(DIMENSIONS, "criteria") for item in items(cell)),
     ]
     keys = {label_key(text(name)) for name in named} - set(map(label_key, BUILTIN_OBJECTIVES))
@@ -241,7 +257,7 @@ def _complete(draft: _Draft, reading: Reading) -> None:
     if "terms" in record:
         record.setdefault("type", "linguistic")
     is_stated = {"type", "goal"} <= record.keys() and (record["type"] == "linguistic") == ("terms" in record)
-    if not (draft.is_declared and is_stated):
+    if not (draft.is_declared and is_stated) and record.get("type") != CATEGORY:
         _guess(draft, reading)
 
 
@@ -257,7 +273,7 @@ def _guess(draft: _Draft, reading: Reading) -> None:
 
     if "type" not in record:
         guess("type", *inference.infer_type(title, draft.columns, unit, draft.is_declared))
-    if record["type"] == IGNORE:
+    if record["type"] in (IGNORE, CATEGORY):
         return
     cells = [cell for column in draft.columns for cell in column.distinct[:1000]]
     if record["type"] == "linguistic" and "terms" not in record and (terms := inference.infer_terms(cells)):

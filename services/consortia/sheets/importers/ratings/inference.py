@@ -19,14 +19,23 @@ from consortia.sheets.core.cells import (
     slug,
     text,
 )
-from consortia.sheets.core.vocabulary import AVERAGED, SCALES, concepts, entries, says, unaccented, words
+from consortia.sheets.core.vocabulary import (
+    AVERAGED,
+    GROUPING,
+    SCALES,
+    concepts,
+    entries,
+    says,
+    unaccented,
+    words,
+)
 from consortia.sheets.layouts.roles import BAD, GOOD, is_criterion, is_total, role_of
 from consortia.sheets.tables.table import Column
 from consortia.sheets.values.dates import is_date
 from consortia.sheets.values.numbers import Measure, is_mark_unit, lenient_measure
 
-IGNORE = "ignore"
-TYPES = ("number", "interval", "percentage", "binary", "linguistic", IGNORE)
+IGNORE, CATEGORY = "ignore", "category"
+TYPES = ("number", "interval", "percentage", "binary", "linguistic", CATEGORY, IGNORE)
 
 Rungs = list[list[str]]
 """A scale from low to high, each step with the forms of its word."""
@@ -35,7 +44,7 @@ _AMOUNTS, _MERITS = (
     [[word.split("|") for word in entries(scale)] for scale in SCALES[kind]] for kind in ("amounts", "merits")
 )
 _LADDER = entries(SCALES["ladder"])
-_FEW = 5000
+_FEW, _LONGEST_CATEGORY = 5000, 60
 _GRADED = re.compile(r"([A-F][+-]?) ?(?:[-–:=] |[(:] ?)[^\W\d].*")
 
 
@@ -116,9 +125,9 @@ def top_marks(columns: Sequence[Column]) -> dict[Column, float]:
 
 def infer_type(header: str, columns: Sequence[Column], unit: str, is_declared: bool) -> Inferred:
     """Most of the cells decide, so that a slip in one is reported at that cell."""
-    if not is_declared and (why := _why_no_rating(header, columns)):
-        return why
-    return _type_of_cells([cell for column in columns for cell in _telling_cells(column)], unit, is_declared)
+    found = None if is_declared else _why_no_rating(header, columns)
+    found = found or _type_of_cells([cell for c in columns for cell in _telling_cells(c)], unit, is_declared)
+    return _as_category(header, columns, found) or found
 
 
 def infer_terms(cells: Sequence[Cell]) -> list[str]:
@@ -173,6 +182,28 @@ def is_averaged(header: str, unit: str, is_native: bool) -> bool:
         or not AVERAGED.isdisjoint(slug(header).split("_"))
         or not (is_native or is_paid)
     )
+
+
+def _as_category(header: str, columns: Sequence[Column], otherwise: Inferred) -> Inferred | None:
+    """Short words of no known order, which repeat or stand under a header such as Country."""
+    cells = [cell for column in columns for cell in column.cells[:_FEW] if not is_nothing(cell)]
+    distinct, named = set(cells), [unaccented(word.text) in GROUPING for word in words(header)]
+    is_text = all(isinstance(cell, str) and len(cell) <= _LONGEST_CATEGORY for cell in distinct)
+    if not cells or not is_text or 10 * sum(map(is_word, distinct)) < 9 * len(distinct):
+        return None
+    # NO and SI are countries here, and no answers.
+    if named and all(named) and not {name_key(text(cell)) for cell in distinct} <= YES | NO | TICKS:
+        return Inferred(
+            CATEGORY, "its header names a group of companies, which constraints and rules can use"
+        )
+    is_described = concepts(header) & {"id", "contact", "description", "name", "company", "item", "activity"}
+    is_grouped = any(named) or (1 < len(distinct) <= len(cells) / 2 and not is_described)
+    if otherwise.value == IGNORE and is_grouped:
+        reason = (
+            f"values such as {quoted(text(cells[0]))} have no known order; give its terms to rate by them"
+        )
+        return Inferred(CATEGORY, reason)
+    return None
 
 
 def _term_key(cell: Cell) -> str:

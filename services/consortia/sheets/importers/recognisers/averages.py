@@ -92,7 +92,7 @@ def averaged(column: Column, groups: Groups, reading: Reading) -> Column:
     if inference.IGNORE in (kind.value, given.get("type")):
         reading.assume(f"{name}.type", inference.IGNORE, kind.reason, inference.TYPES, kind.sure)
         return groups.first(column)
-    if groups.agree(column):
+    if groups.agree(column) or inference.CATEGORY in (kind.value, given.get("type")):
         return groups.first(column)
     record: Record = {
         "id": name,

@@ -14,6 +14,7 @@ import {
 import { card, figures, notes, tag } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 import { amountText, costOf } from "./costs.js";
+import { rulesCard } from "./rules.js";
 import { scheduleCard } from "./schedule.js";
 
 const ROWS = 25;
@@ -26,13 +27,14 @@ export function teamDetails(shown) {
       null,
       assignmentTable(shown),
       team.breaches.length > 0 && [
-        h("h3", null, "Breaches of soft constraints"),
+        h("h3", null, team.rules ? "Breaches of soft rules" : "Breaches of soft constraints"),
         notes(
           "warning",
           team.breaches.map(({ detail }) => capitalized(detail)),
         ),
       ],
     ),
+    rulesCard(shown),
     scheduleCard(shown),
     (team.risk || team.contingencies?.length > 0) && riskCard(team),
   ];
@@ -87,7 +89,14 @@ function assignmentTable({ selection, request, team, epoch, calendar }) {
       kind: "name",
       cell: (work) => [work.partners.map(partner), h("small", null, periodText(work, epoch, calendar))],
     },
-    costOf(team) > 0 && { title: "Cost", kind: "number whole", cell: (work) => amountText(work.cost, team) },
+    costOf(team) > 0 && {
+      title: "Cost",
+      kind: "number whole",
+      cell: (work) => [
+        amountText(work.cost, team),
+        work.package != null && h("small", null, `${amountText(work.saving, team)} off in a package`),
+      ],
+    },
     team.assignments.some((work) => work.probability != null) && {
       title: "Meets demand",
       kind: "number",

@@ -13,6 +13,7 @@ const PHASES = {
   search: "Searching for teams",
   scenarios: "Simulating the outcomes",
   ranking: "Ranking the teams",
+  pricing: "Working out what each rule costs",
   diagnosis: "Working out what stands in the way",
 };
 

@@ -67,7 +67,7 @@ export function summaryCard(shown) {
     team.breaches.length > 0 &&
       note(
         "warning",
-        `It has ${counted(team.breaches.length, "breach", "breaches")} of soft constraints, listed below.`,
+        `It has ${counted(team.breaches.length, "breach", "breaches")} of soft ${team.rules ? "rules" : "constraints"}, listed below.`,
       ),
     selection.result.stopped_by === "cancel" &&
       note("warning", "The search was stopped, so these are the best teams that it had found by then."),

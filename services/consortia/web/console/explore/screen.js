@@ -23,7 +23,7 @@ export async function exploreScreen({ id, signal }) {
     content: [
       heading({ eyebrow: "Network", title: network.title, actions }),
       networkFigures(network),
-      network.criteria.length > 1 && correlationsCard(network, signal),
+      network.measured.length > 1 && correlationsCard(network, signal),
       network.criteria.length > 0 && clustersCard(network, draft, signal),
       card("Companies and their offers", null, companyTable(network)),
     ],

@@ -25,19 +25,35 @@ export function activityRows(plan, project, pointer) {
   });
 }
 
-export function activityTitle(activities, id) {
+/** Chooses among `activities()`. */
+export function activityPicker(label, at, activities, none = "Every activity") {
+  const options = () => activities().map(({ id }) => id);
+  return pickerField(label, at, { options, nameOf: (id) => activityTitle(activities(), id), none });
+}
+
+function activityTitle(activities, id) {
   return activities.find((activity) => activity.id === id)?.name || id;
 }
 
-/** For an activity that has been taken out. A constraint on it alone goes too, or it would apply to all. */
+/**
+ * For an activity that has been taken out. A constraint or rule on it alone goes too, or it would apply to all.
+ * So does a package with it, whose price was for more.
+ */
 export function forgetActivity(draft, project, id) {
   for (const other of project.activities)
     other.after &&= other.after.filter((link) => linkOf(link).activity !== id);
   project.links &&= project.links.filter((link) => link.from !== id && link.to !== id);
-  if (namesakes(draft, id)) return;
-  for (const constraint of draft.constraints)
-    constraint.activities &&= constraint.activities.filter((each) => each !== id);
-  draft.constraints = draft.constraints.filter((constraint) => constraint.activities?.length !== 0);
+  project.packages &&= project.packages.filter(({ activities }) => !activities?.includes(id));
+  for (const owner of namersOf(draft, project, namesakes(draft, id) === 0))
+    owner.activities &&= owner.activities.filter((each) => each !== id);
+  for (const key of ["constraints", "rules"])
+    draft[key] &&= draft[key].filter(({ activities }) => activities?.length !== 0);
+}
+
+// The constraints and rules whose ids mean this project's activities. All do, if no other has the id.
+function namersOf(draft, project, isUnique) {
+  const all = [...(draft.constraints ?? []), ...(draft.rules ?? [])];
+  return all.filter((owner) => (owner.project === undefined ? isUnique : owner.project === project.id));
 }
 
 function activityFields(plan, project, activity, pointer) {
@@ -150,9 +166,11 @@ function idField(draft, project, at) {
 }
 
 function referencesTo(draft, project, id) {
-  const constrained =
-    namesakes(draft, id) > 1 ? [] : draft.constraints.map((constraint) => constraint.activities);
-  const lists = [...project.activities.map((activity) => activity.after), ...constrained];
+  const owners = [...namersOf(draft, project, namesakes(draft, id) < 2), ...(project.packages ?? [])];
+  const lists = [
+    ...project.activities.map(({ after }) => after),
+    ...owners.map(({ activities }) => activities),
+  ];
   const inTypedLinks = project.activities.flatMap(({ after }) =>
     (after ?? []).map((link) => [link, "activity"]),
   );
@@ -164,7 +182,6 @@ function referencesTo(draft, project, id) {
   return [...inLists, ...inTypedLinks, ...inLinks].filter(([owner, key]) => owner[key] === id);
 }
 
-// A constraint names activities in whichever project.
 function namesakes(draft, id) {
   return draft.projects.flatMap((project) => project.activities).filter((activity) => activity.id === id)
     .length;

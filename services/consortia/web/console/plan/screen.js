@@ -13,6 +13,7 @@ import { constraintsCard } from "./constraints.js";
 import { objectivesCard } from "./objectives.js";
 import { confinementNote, optionsCard } from "./options.js";
 import { projectCards } from "./projects.js";
+import { rulesCard } from "./rules.js";
 import { sheetButton } from "./sheet.js";
 import { editSource } from "./source.js";
 
@@ -44,6 +45,7 @@ export async function planScreen({ id, signal, refresh }) {
         calendarCard(network, refresh),
         objectivesCard(plan),
         constraintsCard(plan),
+        rulesCard(plan),
         optionsCard(plan),
       );
       if (focus)

@@ -38,15 +38,19 @@ async function importSheet(files, networkId, draft, signal) {
   });
 }
 
-// What the files leave out stays as it was, but for constraints on activities that are gone.
+// What the files leave out stays as it was, but for constraints and rules on work that is gone.
 function merged(draft, { request, guesses }) {
-  const general = (draft.constraints ?? []).filter((constraint) => !constraint.activities);
+  const listed = (key) =>
+    request[key]?.length
+      ? request[key]
+      : (draft[key] ?? []).filter((each) => !each.activities && !each.project);
   return {
     ...draft,
     ...request,
     objectives: guesses.some(({ setting }) => setting === "objectives")
       ? draft.objectives
       : request.objectives,
-    constraints: request.constraints?.length ? request.constraints : general,
+    constraints: listed("constraints"),
+    rules: listed("rules"),
   };
 }

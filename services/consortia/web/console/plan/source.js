@@ -43,9 +43,15 @@ function drawable(request) {
     throw new Error('The request and its "options" must be objects.');
   if (!objects(request.projects, "projects").length) throw new Error("There must be at least one project.");
   objects(request.objectives, "objectives");
-  for (const constraint of objects(request.constraints ?? [], "constraints")) lists(constraint, "activities");
+  for (const key of ["constraints", "rules"])
+    for (const each of objects(request[key] ?? [], key)) lists(each, "activities");
+  objects(
+    (request.rules ?? []).map((rule) => rule.of ?? {}),
+    "of",
+  );
   for (const project of request.projects) {
     objects(project.links ?? [], "links");
+    for (const bid of objects(project.packages ?? [], "packages")) lists(bid, "activities");
     for (const activity of objects(project.activities, "activities")) lists(activity, "after");
   }
   return request;

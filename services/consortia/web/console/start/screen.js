@@ -70,7 +70,7 @@ function exampleCard() {
     );
   return card(
     "Or try an example",
-    "Both are generated: every company and figure is invented.",
+    "All are generated: every company and figure is invented.",
     example(
       "standard",
       "Fast chargers",
@@ -82,6 +82,12 @@ function exampleCard() {
       "Heat pumps",
       "Three seasons of uncertain demand, and work that needs a group.",
       "Load with uncertainty",
+    ),
+    example(
+      "consortium",
+      "Electric ferries",
+      "A research consortium: countries, small firms and a package.",
+      "Load with rules",
     ),
   );
 }

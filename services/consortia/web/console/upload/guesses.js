@@ -41,6 +41,7 @@ const WORDS = {
   percentage: "Percentage",
   binary: "Yes or no",
   linguistic: "Words",
+  category: "Category, such as a country",
   ignore: "Leave it out",
   sum: "Add up",
   mean: "Average",
@@ -111,7 +112,7 @@ export class Guesses {
     const { subject, aspect } = split(setting);
     // Words or a goal may make no sense for the new type.
     if (aspect === "type") {
-      for (const other of ["terms", "aggregate", ...(value === "ignore" ? ["goal"] : [])])
+      for (const other of ["terms", "aggregate", ...(["ignore", "category"].includes(value) ? ["goal"] : [])])
         this.#corrected.delete(`${subject}.${other}`);
     }
     if (value) this.#corrected.set(setting, value);
