@@ -229,6 +229,6 @@ def rows(seeds, peer_seconds):
             *(
                 (f"{wider.alternatives[0].closeness:.4f}", f"{wider.closeness_bound or 1:.4f}")
                 if wider
-                else ("", "")
+                else ("no team", "")
             ),
         )

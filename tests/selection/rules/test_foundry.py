@@ -1,4 +1,4 @@
-"""Worked examples on three lots. A asks 40, 30 and 20; B 44 and 37; C 35 and 26 for the last two; D 50 and 23."""
+"""Worked examples on the three lots of `foundry`."""
 
 import pytest
 

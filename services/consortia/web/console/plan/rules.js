@@ -91,9 +91,10 @@ function sentence(plan, rule, pointer) {
   const at = (key) => place(rule, pointer, key);
   const word = (text) => h("span", { class: "word" }, text);
   const within = () => ({ projects: projects.filter(({ id }) => [undefined, id].includes(rule.project)) });
-  const names = [[undefined, "every project"], ...projects.map(({ id, name }) => [id, name || id])];
+  const names = [[undefined, "all projects"], ...projects.map(({ id, name }) => [id, name || id])];
   const [first, second] = boundFields(plan, rule, pointer);
   return [
+    rule.name !== undefined && textField("Name", at("name"), { class: "title", placeholder: "Name" }),
     subjectField(plan, rule, pointer),
     rule.of && [rule.each && word("among"), filterFields(plan, rule.of, `${pointer}/of`)],
     word("must have"),
@@ -101,10 +102,9 @@ function sentence(plan, rule, pointer) {
     second && [word("and"), second],
     measureField(plan, rule, pointer),
     word("in"),
-    activityPicker("Applies to", at("activities"), () => workOf(within()), "every activity"),
+    activityPicker("Applies to", at("activities"), () => workOf(within()), "all the work"),
     (projects.length > 1 || rule.project) && [word("of"), choiceField("Project", at("project"), names)],
     flagField("where possible", at("soft")),
-    rule.name !== undefined && textField("Name", at("name"), { placeholder: "Name" }),
   ];
 }
 
