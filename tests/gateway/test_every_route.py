@@ -13,6 +13,9 @@ from tests.support.receiver import Receiver
 from tests.support.routes import CHANGING, CREATING, NEED_ACCEPTANCE, OPEN, PLACE, READING, routes_in
 from tests.support.system import Api
 
+COMMON_IDS = {"company_id", "alternative_id"}
+"""Every tenant has an "elm" and an "a1"."""
+
 
 @pytest.fixture(scope="module")
 def nobody(system):
@@ -112,7 +115,7 @@ def test_a_read_only_key_runs_the_examples_that_store_nothing(
 @pytest.mark.parametrize("name", READING + CREATING + CHANGING)
 def test_another_tenants_id_is_like_one_that_never_was(name, routes, owner, stranger):
     route = routes[name]
-    names = route.id_names() - {"company_id"}  # Users choose those, and both have an "elm".
+    names = route.id_names() - COMMON_IDS
     # All of the owner's ids, and each alone among the stranger's own.
     for taken in {frozenset(names), *(frozenset([one]) for one in names)} - {frozenset()}:
         real = stranger.call(route, ids={one: owner.ids[one] for one in taken})
@@ -126,7 +129,7 @@ def test_another_tenants_id_is_like_one_that_never_was(name, routes, owner, stra
 
 @pytest.mark.parametrize("name", READING)
 def test_no_answer_holds_another_tenants_ids(name, routes, owner, stranger):
-    theirs = [value for one, value in owner.ids.items() if one != "company_id"]
+    theirs = [value for one, value in owner.ids.items() if one not in COMMON_IDS]
     parameters = [each["name"] for each in routes[name].description.get("parameters", ())]
     filters = {one: owner.ids[one] for one in parameters if one in owner.ids.keys() - routes[name].id_names()}
     for query in [{}, filters] if filters else [{}]:

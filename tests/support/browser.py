@@ -27,8 +27,16 @@ def program(*names):
     """The first of these on PATH. Without one the test is skipped, but in CI it fails."""
     if found := next(filter(None, map(shutil.which, names)), None):
         return found
-    give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    return give_up(f"this needs {names[0]} on PATH")
+    return _give_up(f"this needs {names[0]} on PATH")
+
+
+def installed(path):
+    """Likewise, a file that `make lint` installs with npm."""
+    return path if path.exists() else _give_up(f"this needs {path.name}; run npm ci")
+
+
+def _give_up(why):
+    return (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(why)
 
 
 @contextmanager

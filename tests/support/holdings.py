@@ -24,6 +24,7 @@ class Holdings:
         self.ids = {
             "network_id": network_id,
             "company_id": "elm",
+            "alternative_id": "a1",
             "case_id": api.ok("POST", f"/v1/networks/{network_id}/cases", _CASE)["id"],
             "selection_id": selection["id"],
             "webhook_id": webhook["id"],

@@ -11,6 +11,7 @@ READING = [
     *("list_selections", "get_selection", "get_selection_request", "list_alternatives", "follow_selection"),
     *("get_report", "import_projects", "export_selection", "get_default_objectives", "build_scenario_tree"),
     *("rank_selection", "rank_table", "rank_files", "report_on_files"),
+    *("get_alternative", "evaluate_team", "compare_selections", "weigh"),
     *("list_webhooks", "get_webhook", "list_deliveries", "get_delivery"),
 ]
 CREATING = [
@@ -19,7 +20,7 @@ CREATING = [
 ]
 CHANGING = [
     *("replace_network", "delete_network", "put_company", "delete_company", "delete_case"),
-    *("cancel_selection", "delete_selection", "delete_webhook"),
+    *("cancel_selection", "delete_selection", "delete_webhook", "name_selection", "import_version"),
 ]
 NEED_ACCEPTANCE = ["reselect", "report_outcome", "release_selection", "record_event"]
 
@@ -28,6 +29,7 @@ _SHEETS = {
     "rank_files": _SCORECARD,
     "report_on_files": _SCORECARD,
     "import_network": b"Company,Resource,Capacity,Quality\nAlder,casting,100,7\nBirch,casting,80,9\n",
+    "import_version": _SCORECARD,
     "import_projects": b"Activity,Resource,Duration\nCast,casting,5\n",
 }
 PLACE = re.compile(r"\{(\w+_id)\}")

@@ -3,9 +3,10 @@
 import json
 from pathlib import Path
 
-from tests.support.browser import DESKTOP, PHONE, overflow
+from tests.support.browser import DESKTOP, PHONE, installed, overflow
 
 SUPPLIERS = Path(__file__).with_name("suppliers.csv")
+AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
 
 
 def open_console(page, api, address="/"):
@@ -28,6 +29,25 @@ def fits(page):
         assert overflow(page) == 0, page.url
 
 
+def is_usable(page):
+    """It fits at both widths, and axe-core finds nothing serious at either."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(installed(AXE).read_text(encoding="utf-8"))
+    for viewport in (PHONE, DESKTOP):
+        page.set_viewport_size(viewport)
+        assert overflow(page) == 0, page.url
+        found = page.evaluate("axe.run({resultTypes: ['violations']}).then(({violations}) => violations)")
+        serious = (each for each in found if each["impact"] in ("serious", "critical"))
+        assert {each["id"]: [node["html"] for node in each["nodes"]] for each in serious} == {}, page.url
+
+
+def pick(scope, label, *values):
+    scope.locator("summary", has_text=f"{label}:").click()
+    for value in values:
+        group(scope, label).get_by_label(value, exact=True).check()
+    scope.page.keyboard.press("Escape")
+
+
 def button(scope, name):
     return scope.get_by_role("button", name=name, exact=True)
 
@@ -40,9 +60,13 @@ def card(page, name):
     return page.get_by_role("region", name=name, exact=True)
 
 
-def upload(page, text):
+def upload(page, sheet=None, **sheets):
+    named = ({"sheet": sheet} if sheet else {}) | sheets
     page.locator("input[type=file]").set_input_files(
-        {"name": "sheet.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        [
+            {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+            for name, text in named.items()
+        ]
     )
 
 

@@ -3,14 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.selection.rules.tenders import foundry
-from tests.web.driving import button, card, fits, forgive, group, open_console, settle, shown_id
-
-
-def pick(scope, label, *values):
-    scope.locator("summary", has_text=f"{label}:").click()
-    for value in values:
-        group(scope, label).get_by_label(value, exact=True).check()
-    scope.page.keyboard.press("Escape")
+from tests.web.driving import button, card, fits, forgive, group, open_console, pick, settle, shown_id
 
 
 def test_rules_are_built_as_sentences_and_come_back_with_prices(page, api):

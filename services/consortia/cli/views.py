@@ -18,6 +18,7 @@ from consortia.model.schema.alternative import Alternative, Assignment, Mileston
 from consortia.model.schema.diagnosis import Diagnosis
 from consortia.model.schema.explanation import ScheduleReasons, Timing
 from consortia.model.schema.guess import Doubt, Guess, without_doubts
+from consortia.model.schema.panel import Compromise, MemberChoice
 from consortia.model.schema.selection import ObjectiveInfo, Result, Selection
 from consortia.sheets.importers.importing import Imported
 from consortia.sheets.importers.summary import Counts
@@ -55,6 +56,9 @@ def show_selection(out: Console, selection: Selection, shown: Sequence[Alternati
     out.print()
     for sentence in _conclusions(result, shown[0]):
         show_sentence(out, sentence)
+    if result.panel and result.compromise and len(result.panel) > 1:
+        _heading(out, "The panel")
+        _print(out, _panel(result.panel, result.compromise))
     if standings := rule_standings(result, shown[0]):
         _heading(out, "Rules, and their prices")
         _bullets(out, [f"{s.rule.statement} It comes to {s.value}. {s.price}" for s in standings])
@@ -125,22 +129,17 @@ def contents(imported: Imported) -> str:
 
 
 def _ranking(shown: Sequence[Alternative], currency: str | None) -> Table:
-    has_costs = any(map(_cost, shown))
+    has_costs = any(alternative.cost for alternative in shown)
     rows = []
     for alternative in shown:
-        cost = [with_unit(amount(_cost(alternative)), currency)] if has_costs else []
+        cost = [with_unit(amount(alternative.cost), currency)] if has_costs else []
         team = _difference(alternative, shown[0]) or _team(alternative)
         rows.append([str(alternative.rank), f"{alternative.closeness:.4f}", *cost, team])
     return _table([">Rank", ">Closeness", *([">Cost"] if has_costs else []), "Team"], rows)
 
 
-def _cost(alternative: Alternative) -> float:
-    return sum(project.cost for project in alternative.projects)
-
-
 def _team(alternative: Alternative) -> str:
-    partners = {p.company: p.name or p.company for work in alternative.assignments for p in work.partners}
-    return listed(list(partners.values()), _MOST_NAMED)
+    return listed(list(alternative.partner_names.values()), _MOST_NAMED)
 
 
 def _difference(alternative: Alternative, winner: Alternative) -> str:
@@ -169,11 +168,30 @@ def _objectives(
     return _table(["Objective", ">Weight", *(f">{title}" for title, _ in compared)], rows)
 
 
+def _panel(members: Sequence[MemberChoice], compromise: Compromise) -> Table:
+    rows = (
+        [
+            member.name,
+            f"{member.weight:.0%}",
+            _place(member.winner),
+            str(member.rank_of_recommended),
+            str(rank),
+        ]
+        for member, rank in zip(members, compromise.ranks, strict=True)
+    )
+    headers = ["Member", ">Say", "Would choose", ">Own rank for team 1"]
+    return _table([*headers, f">For the compromise, {_place(compromise.alternative)}"], rows)
+
+
+def _place(alternative: str) -> str:
+    return f"team {alternative.removeprefix('a')}"
+
+
 def _schedule(team: Alternative, result: Result) -> Table:
     """The recommended team's work, and then its milestones."""
     dates, reasons = Dates(team.epoch, result.calendar), _reasons(result)
     timings = {(timing.project, timing.activity): timing for timing in reasons.activities} if reasons else {}
-    has_costs = _cost(team) > 0
+    has_costs = team.cost > 0
 
     def day(number: float) -> str:
         return str(dates.date(number) or f"day {figure(number)}")

@@ -3,7 +3,7 @@
 from consortia.model.network.index import Ratings
 from consortia.model.reselection.fit import require_fit
 from consortia.model.schema.network import Network
-from consortia.model.schema.operation.situation import Baseline, Held
+from consortia.model.schema.operation.situation import Baseline, Held, WithdrawnElsewhere
 from consortia.model.schema.request import Request
 from consortia.runtime.channels import Peers
 from consortia.runtime.sized_cache import SizedCache
@@ -65,4 +65,5 @@ def _job(claim: Claim, stored: Ratings | None) -> Job:
         tenant=claim.tenant,
         held=[unpack(booked, Held) for booked in claim.held],
         baseline=Baseline.model_validate_json(claim.baseline) if claim.baseline else None,
+        withdrawn=[unpack(each, WithdrawnElsewhere) for each in claim.withdrawn],
     )

@@ -3,24 +3,16 @@
 import asyncio
 from collections.abc import AsyncIterator
 
-from consortia.model.common.arrays import Floats, Ints
+from consortia.model.common.arrays import Ints
 from consortia.model.messages.precedents import Matches, Probe, Reuse, ReuseTask
 from consortia.model.messages.problem import Front, Problem
 from consortia.model.messages.splits import Proposals, SplitProblem
 from consortia.model.messages.standings import RankingTask, Standings
-from consortia.model.messages.stochastic import (
-    AssignmentProbabilities,
-    ChanceQuery,
-    PlanningValues,
-    PlanQuery,
-    RecourseQuery,
-    SimulationFigures,
-    SimulationQuery,
-)
 from consortia.model.messages.traits import Coefficients, CorrelationTask
-from consortia.runtime.channels import Peers, streaming
+from consortia.runtime.channels import streaming
+from consortia.runtime.clients.scenarios import ScenariosClient
 from consortia.runtime.errors import Internal
-from consortia.runtime.wire import pack, unpack, unpack_array
+from consortia.runtime.wire import pack, unpack
 from consortia.runtime.workers import off_loop
 from consortia.selection.roles import OnSearchProgress, Roles, SearchOptions
 from consortia.v1 import problem_pb2, splits_pb2
@@ -31,23 +23,15 @@ from consortia.v1.exploration_pb2 import CorrelateRequest, ReuseRequest
 from consortia.v1.exploration_pb2_grpc import ExplorationServiceStub
 from consortia.v1.ranking_pb2 import RankRequest
 from consortia.v1.ranking_pb2_grpc import RankingServiceStub
-from consortia.v1.scenarios_pb2 import AssessRequest, PlaceWorkRequest, PlanRequest, SimulateRequest
-from consortia.v1.scenarios_pb2_grpc import ScenariosServiceStub
 from consortia.v1.search_pb2 import SearchParameters, SearchRequest, SearchResponse, SearchTask, SplitTask
 from consortia.v1.search_pb2_grpc import SearchServiceStub
-
-_SCENARIOS_SECONDS = 600
-"""The deadline of any call to the scenarios service."""
 
 _SEARCH_QUEUE_SECONDS = 300
 """How long a search may wait for a free replica, on top of its own time limit."""
 
 
-class GrpcRoles(Roles):
+class GrpcRoles(ScenariosClient, Roles):
     """Packs each call's named tuples into messages, and unpacks the reply. A channel opens at first use."""
-
-    def __init__(self, peers: Peers) -> None:
-        self._peers = peers
 
     async def match_cases(self, tenant: str, network_id: str, probe: Probe) -> Matches:
         """Calls `CaseService.MatchCases`."""
@@ -66,29 +50,6 @@ class GrpcRoles(Roles):
         """Calls `ExplorationService.Reuse`. The task has many small parts, so a thread packs it."""
         stub = ExplorationServiceStub(self._peers.channel("exploration"))
         return unpack(await stub.Reuse(await off_loop(pack, task, ReuseRequest)), Reuse)
-
-    async def plan(self, query: PlanQuery) -> PlanningValues:
-        """Calls `ScenariosService.Plan`."""
-        stub = ScenariosServiceStub(self._peers.channel("scenarios"))
-        return unpack(await stub.Plan(pack(query, PlanRequest), timeout=_SCENARIOS_SECONDS), PlanningValues)
-
-    async def assess(self, query: ChanceQuery) -> Floats:
-        """Calls `ScenariosService.Assess`."""
-        stub = ScenariosServiceStub(self._peers.channel("scenarios"))
-        reply = await stub.Assess(pack(query, AssessRequest), timeout=_SCENARIOS_SECONDS)
-        return unpack_array(reply.chances)
-
-    async def place_work(self, query: RecourseQuery) -> AssignmentProbabilities:
-        """Calls `ScenariosService.PlaceWork`."""
-        stub = ScenariosServiceStub(self._peers.channel("scenarios"))
-        reply = await stub.PlaceWork(pack(query, PlaceWorkRequest), timeout=_SCENARIOS_SECONDS)
-        return unpack(reply, AssignmentProbabilities)
-
-    async def simulate(self, query: SimulationQuery) -> list[SimulationFigures]:
-        """Calls `ScenariosService.Simulate`."""
-        stub = ScenariosServiceStub(self._peers.channel("scenarios"))
-        reply = await stub.Simulate(pack(query, SimulateRequest), timeout=_SCENARIOS_SECONDS)
-        return [unpack(figures, SimulationFigures) for figures in reply.figures]
 
     async def search(
         self,

@@ -10,11 +10,16 @@ from consortia.gateway.offload import Offload
 from consortia.gateway.settings import GatewaySettings
 from consortia.gateway.stored_networks import NetworkReader, StoredNetwork
 from consortia.model.common.limits import Limits
+from consortia.model.ranking.reranking import StoredFront
+from consortia.model.schema.difference import DataChange
 from consortia.runtime.channels import Peers
 from consortia.runtime.settings import RuntimeSettings
+from consortia.runtime.sized_cache import SizedCache
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceStub
 
 T = TypeVar("T")
+
+_FRONT_BYTES, _DIFFERENCE_BYTES = 32 * 2**20, 8 * 2**20
 
 
 class Gateway:
@@ -28,6 +33,8 @@ class Gateway:
         self.casebase = CasebaseServiceStub(self.peers.channel("casebase"))
         self.offload = Offload(settings.gateway_processes)
         self.networks = NetworkReader(self.casebase, self.offload, settings.network_cache_mib * 2**20)
+        self.fronts = SizedCache[StoredFront](_FRONT_BYTES)
+        self.differences = SizedCache[list[DataChange]](_DIFFERENCE_BYTES)
 
     async def aclose(self) -> None:
         """Stop the worker processes, and close the channels."""
@@ -43,6 +50,7 @@ class Call:
         self.limits = gateway.limits
         self.peers = gateway.peers
         self.casebase = gateway.casebase
+        self.fronts, self.differences = gateway.fronts, gateway.differences
         self._gateway = gateway
 
     async def network(self, network_id: str, version: int | None = None) -> StoredNetwork:

@@ -10,6 +10,7 @@ from consortia.model.common.limits import Limits
 from consortia.model.compiler.scales import check_ratio_scales
 from consortia.model.schema.network import Company, Network
 from consortia.model.schema.request import Request
+from consortia.model.schema.selection import Heading
 from consortia.model.validation import check_network, parse_network, parse_request
 from consortia.model.validation.parsing import parse
 from consortia.runtime.errors import NotFound
@@ -26,6 +27,13 @@ class PreparedNetwork(NamedTuple):
     companies: int
     criteria: int
     edges: int
+
+
+class PreparedRequest(NamedTuple):
+    """A validated request as the JSON to store, and that of its `Heading`."""
+
+    json: bytes
+    heading: bytes
 
 
 class NetworkReference(NamedTuple):
@@ -59,7 +67,7 @@ def read_network(raw: bytes, limits: Limits) -> PreparedNetwork:
     return prepare(parse_network(data, limits))
 
 
-def read_own_request(raw: bytes, limits: Limits) -> bytes | NetworkReference:
+def read_own_request(raw: bytes, limits: Limits) -> PreparedRequest | NetworkReference:
     """The validated JSON of a request with an inline network, or else the id of its stored network."""
     data = decode(raw)
     named = data.get("network_id") if isinstance(data, dict) and data.get("network") is None else None
@@ -68,15 +76,16 @@ def read_own_request(raw: bytes, limits: Limits) -> bytes | NetworkReference:
     return _storable(parse_request(data, limits))
 
 
-def read_request(stored: Network, raw: bytes, limits: Limits) -> bytes:
-    """Validate a request against the stored network that it names, and return the JSON to store."""
+def read_request(stored: Network, raw: bytes, limits: Limits) -> PreparedRequest:
+    """Validate a request against the stored network that it names."""
     return _storable(parse_request(decode(raw), limits, stored), stored)
 
 
-def _storable(request: Request, stored: Network | None = None) -> bytes:
-    if network := request.network or stored:
-        check_ratio_scales(request, network)
-    return request.to_json()
+def _storable(request: Request, stored: Network | None = None) -> PreparedRequest:
+    if not (network := request.network or stored):
+        return PreparedRequest(request.to_json(), b"")
+    check_ratio_scales(request, network)
+    return PreparedRequest(request.to_json(), Heading.of(request, network).to_json())
 
 
 def with_company(network: Network, company_id: str, raw: bytes, limits: Limits) -> PreparedNetwork:

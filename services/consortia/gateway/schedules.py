@@ -3,15 +3,13 @@
 import datetime
 from contextlib import suppress
 
-import orjson
 from fastapi.exceptions import RequestValidationError
 
 from consortia.gateway.caller import Call
-from consortia.gateway.selections import read_selection
+from consortia.gateway.selections import read_selection, read_team
 from consortia.model.common.document import Answer
-from consortia.model.common.faults import quoted
+from consortia.model.common.faults import InvalidInput, quoted
 from consortia.model.network.dates import Dates
-from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Selection
 from consortia.runtime.errors import Conflict, NotFound
@@ -20,8 +18,6 @@ from consortia.sheets.exporters.results import export_schedule
 from consortia.sheets.exporters.schedule import Schedule, ScheduleFormat, epoch_fault
 from consortia.sheets.formats.saving import Saved
 from consortia.v1 import casebase_pb2 as pb
-
-_PAGE_SIZE = 500
 
 
 class _Epoch(Answer):
@@ -51,27 +47,15 @@ async def schedule_file(
     own = request.network.epoch if request.network else stored.epoch
     if fault := epoch_fault(own, epoch):
         raise _bad_parameter("epoch", fault)
-    if alternative is None and selection.acceptance and selection.acceptance.status != "released":
-        alternative = selection.acceptance.alternative
-    shown = (team for team in selection.result.alternatives if alternative in (None, team.id))
-    team = next(shown, None) or await _stored_team(caller, selection.id, alternative)
+    try:
+        team, _ = await read_team(caller, selection.id, alternative)
+    except InvalidInput:
+        raise _bad_parameter(
+            "alternative", f"the selection has none with the id {quoted(alternative)}"
+        ) from None
     dates = Dates(own or epoch, selection.result.calendar)
     schedule = Schedule(selection, request, team, dates, await _family(caller, selection))
     return await off_loop(export_schedule, schedule, file_format)
-
-
-async def _stored_team(caller: Call, selection_id: str, alternative: str | None) -> Alternative:
-    page = pb.Page(limit=_PAGE_SIZE)
-    while True:
-        reply = await caller.casebase.ListAlternatives(
-            pb.ListAlternativesRequest(tenant=caller.tenant, selection_id=selection_id, page=page)
-        )
-        lines = (line for line in reply.alternatives if orjson.loads(line)["id"] == alternative)
-        if line := await off_loop(next, lines, b""):
-            return Alternative.model_validate_json(line)
-        if not reply.next:
-            raise _bad_parameter("alternative", f"the selection has none with the id {quoted(alternative)}")
-        page.cursor = reply.next
 
 
 async def _family(caller: Call, selection: Selection) -> tuple[str, ...]:

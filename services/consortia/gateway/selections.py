@@ -9,9 +9,12 @@ from consortia.gateway import documents
 from consortia.gateway.caller import Call
 from consortia.gateway.http.responses import json_response
 from consortia.model.common.faults import InvalidInput
+from consortia.model.schema.alternative import Alternative
 from consortia.runtime.errors import NotFound, Transient
+from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import (
     CreateSelectionRequest,
+    GetAlternativeRequest,
     GetSelectionRequest,
     Idempotency,
     SelectionRecord,
@@ -39,7 +42,7 @@ async def create_selection(caller: Call, raw: bytes, key: Idempotency) -> Select
                     return (await caller.casebase.CreateSelection(creation)).selection
             raise
         creation.network_id, creation.network_version = stored.id, stored.version
-    creation.request = read
+    creation.request, creation.heading = read
     return (await caller.casebase.CreateSelection(creation)).selection
 
 
@@ -59,6 +62,18 @@ async def read_selection(caller: Call, selection_id: str, wait: float = 0) -> Se
     return (
         await caller.casebase.GetSelection(GetSelectionRequest(tenant=caller.tenant, id=selection_id))
     ).selection
+
+
+async def read_team(
+    caller: Call, selection_id: str, alternative: str | None
+) -> tuple[Alternative, SelectionRecord]:
+    """This alternative, or else the accepted one, or else the best; and the selection without its result.
+
+    Raises `Conflict` if the selection has no team, and `InvalidInput` if it has none of this id.
+    """
+    request = GetAlternativeRequest(tenant=caller.tenant, selection_id=selection_id, id=alternative or "")
+    reply = await caller.casebase.GetAlternative(request)
+    return await off_loop(Alternative.model_validate_json, reply.alternative), reply.selection
 
 
 async def started_response(caller: Call, stored: SelectionRecord, wait: float) -> Response:

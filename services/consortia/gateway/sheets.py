@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from consortia.gateway.documents import PreparedNetwork, prepare
 from consortia.model.common.limits import Limits
+from consortia.model.network.differences import differences
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.cases import StoredCase
 from consortia.model.schema.network import Network
@@ -16,6 +17,8 @@ from consortia.sheets.formats.files import File
 from consortia.sheets.formats.saving import Format, Saved, save
 from consortia.sheets.importers.importing import Imported, import_files
 from consortia.sheets.importers.summary import findings
+
+_KEPT = ("name", "epoch", "calendar", "currency")
 
 
 class ReadSheets(NamedTuple):
@@ -30,6 +33,28 @@ def read_sheets(files: Sequence[File], corrections: Sequence[str], limits: Limit
     imported = import_files(files, corrections, limits)
     cases = [case.to_json() for case in imported.cases]
     return ReadSheets(prepare(imported.network), cases, _request(imported), findings(imported))
+
+
+def read_version(
+    stored_json: bytes, files: Sequence[File], corrections: Sequence[str], limits: Limits
+) -> ReadSheets:
+    """The files as a stored network's successor. Its findings have the `changes`."""
+    stored = Network.model_validate_json(stored_json)
+    imported = import_files(files, corrections, limits)
+    if stored.epoch and any(guess.setting == "epoch" for guess in imported.guesses):
+        imported = import_files(files, [*corrections, f"epoch={stored.epoch}"], limits)
+    own = imported.network
+    kept = {
+        name: getattr(stored, name) for name in _KEPT if getattr(own, name) is None and getattr(stored, name)
+    }
+    network = own.model_copy(update=kept)
+    found = findings(imported) | {"changes": [change.to_data() for change in differences(stored, network)]}
+    if imported.cases:
+        found["warnings"] = [
+            *imported.warnings,
+            "The cases in the files were left out; the stored ones stay.",
+        ]
+    return ReadSheets(prepare(network), [], _request(imported), found)
 
 
 def read_projects(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from consortia.model.network.index import Ratings
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
-from consortia.model.schema.operation.situation import Baseline, Held
+from consortia.model.schema.operation.situation import Baseline, Held, WithdrawnElsewhere
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Result, Status
 
@@ -21,6 +21,7 @@ class Job(NamedTuple):
     held: Sequence[Held] = ()
     """The capacity booked by accepted selections other than the one being repaired."""
     baseline: Baseline | None = None
+    withdrawn: Sequence[WithdrawnElsewhere] = ()
 
 
 class Outcome(NamedTuple):

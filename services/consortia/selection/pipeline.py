@@ -21,9 +21,11 @@ from consortia.model.messages.standings import (
     precedence_by_value,
     stability_of,
 )
+from consortia.model.network.panel import with_panel_weights
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
 from consortia.model.schema.ranking import TEAM_NORMALIZATION
+from consortia.model.schema.request import Request
 from consortia.model.schema.selection import SHOWN_ALTERNATIVES, Progress, Result
 from consortia.runtime.metrics import DURATION_BUCKETS
 from consortia.runtime.tracing import span
@@ -36,6 +38,7 @@ from consortia.selection.exploration import correlation_warnings, retrieve_cases
 from consortia.selection.fronts import gaps, no_teams
 from consortia.selection.history import RetrievedCases
 from consortia.selection.job import Job, Outcome
+from consortia.selection.panel import panel_verdict
 from consortia.selection.prices import Winner, price_rules
 from consortia.selection.risk import add_risk_figures
 from consortia.selection.roles import Roles
@@ -43,6 +46,7 @@ from consortia.selection.shares import unlisted_warnings
 from consortia.selection.solver import Solution, Solver
 from consortia.selection.uncertainty.reevaluation import Reevaluation, reevaluate
 from consortia.selection.verification import verify
+from consortia.selection.withdrawals import withdrawals_among
 
 PHASES = ("compile", "exploration", "search", "scenarios", "ranking", "pricing", "diagnosis")
 
@@ -63,7 +67,8 @@ async def select(
 
     The same job gives the same outcome, unless the time limit or `cancel` cuts its search short.
     """
-    run = _Run(Solver(job, roles, cancel), on_progress)
+    solver = Solver(job._replace(request=with_panel_weights(job.request)), roles, cancel)
+    run = _Run(solver, job.request, on_progress)
     try:
         return await run.outcome()
     finally:
@@ -72,7 +77,8 @@ async def select(
 
 
 class _Run:
-    def __init__(self, solver: Solver, on_progress: Callable[[Progress], None]) -> None:
+    def __init__(self, solver: Solver, asked: Request, on_progress: Callable[[Progress], None]) -> None:
+        self._asked = asked
         self._solver, self._job, self._roles = solver, solver.job, solver.roles
         self._on_progress, self._began = on_progress, time.monotonic()
         self._progress = Progress(phase=PHASES[0], elapsed=0)
@@ -133,6 +139,9 @@ class _Run:
             explanation.beaten = await off_loop(beaten_companies, compiled, front.choices[rows])
             doubts, untested = await find_doubts(self._solver, alternatives)
         ids = [alternatives[place].id for place in np.argsort(standings.order)]
+        withdrawals = (
+            await off_loop(withdrawals_among, self._job, alternatives) if self._job.withdrawn else []
+        )
         # What unplanned work adds is checked against the listed options only.
         is_covered = compiled.exhaustive or not compiled.unplanned
         proofs_hold = is_covered and compiled.context.equivalent.exact and reevaluation.exact
@@ -156,8 +165,10 @@ class _Run:
             currency=compiled.context.network.currency,
             calendar=compiled.context.network.calendar,
             doubts=doubts or None,
+            withdrawals=withdrawals or None,
             warnings=[
                 *(doubt.detail for doubt in doubts),
+                *(each.detail for each in withdrawals if each.company in alternatives[0].partner_names),
                 *untested,
                 *repair_warnings(compiled, alternatives[0]),
                 *([] if front.complete else unlisted_warnings(compiled)),
@@ -167,6 +178,12 @@ class _Run:
             ],
             timings={},
         )
+        if self._asked.panel:
+            ranked = measures[standings.order], [team.id for team in alternatives]
+            result.panel, result.compromise, conflicts = await off_loop(
+                panel_verdict, self._asked, compiled, *ranked
+            )
+            result.warnings += conflicts
         if compiled.is_uncertain:
             with self._phase("scenarios"):
                 await add_risk_figures(self._solver, compiled, reevaluation, rows, alternatives, result)

@@ -33,7 +33,23 @@ class SearchOptions(NamedTuple):
     max_alternatives: int
 
 
-class Roles(Protocol):
+class Scenarios(Protocol):
+    """The calls to the scenarios service, which are all that it takes to evaluate a given team."""
+
+    async def plan(self, query: PlanQuery) -> PlanningValues:
+        """Scenarios: the trees, and the certain numbers that stand for each distribution."""
+
+    async def assess(self, query: ChanceQuery) -> Floats:
+        """Scenarios: the probability that each load fits its offer, then that all of each group do."""
+
+    async def place_work(self, query: RecourseQuery) -> AssignmentProbabilities:
+        """Scenarios: the probability that each candidate gets each piece of unplanned work."""
+
+    async def simulate(self, query: SimulationQuery) -> list[SimulationFigures]:
+        """Scenarios: each team's cost and punctuality in a Monte Carlo simulation."""
+
+
+class Roles(Scenarios, Protocol):
     """One method for each remote call. `coordinator.clients` implements them over gRPC.
 
     A call that fails raises a `DomainError`, which is `Transient` if it may succeed later.
@@ -47,18 +63,6 @@ class Roles(Protocol):
 
     async def reuse(self, task: ReuseTask) -> Reuse:
         """Exploration: whole and partial teams that past cases suggest."""
-
-    async def plan(self, query: PlanQuery) -> PlanningValues:
-        """Scenarios: the trees, and the certain numbers that stand for each distribution."""
-
-    async def assess(self, query: ChanceQuery) -> Floats:
-        """Scenarios: the probability that each load fits its offer, then that all of each group do."""
-
-    async def place_work(self, query: RecourseQuery) -> AssignmentProbabilities:
-        """Scenarios: the probability that each candidate gets each piece of unplanned work."""
-
-    async def simulate(self, query: SimulationQuery) -> list[SimulationFigures]:
-        """Scenarios: each team's cost and punctuality in a Monte Carlo simulation."""
 
     async def search(
         self,

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from consortia.v1 import queue_pb2 as _queue_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
@@ -157,11 +158,16 @@ class SelectionRecord(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     ENDED_FIELD_NUMBER: _builtins.int
     DOCUMENT_FIELD_NUMBER: _builtins.int
+    NETWORK_ID_FIELD_NUMBER: _builtins.int
+    NETWORK_VERSION_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     status: _builtins.str
     ended: _builtins.bool
     document: _builtins.bytes
     """The whole Selection, ready to be served."""
+    network_id: _builtins.str
+    """Empty where the request holds its own network."""
+    network_version: _builtins.int
     def __init__(
         self,
         *,
@@ -169,10 +175,12 @@ class SelectionRecord(_message.Message):
         status: _builtins.str = ...,
         ended: _builtins.bool = ...,
         document: _builtins.bytes = ...,
+        network_id: _builtins.str = ...,
+        network_version: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["document", b"document", "ended", b"ended", "id", b"id", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["document", b"document", "ended", b"ended", "id", b"id", "network_id", b"network_id", "network_version", b"network_version", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -442,11 +450,14 @@ class CreateSelectionRequest(_message.Message):
     REQUEST_FIELD_NUMBER: _builtins.int
     NETWORK_ID_FIELD_NUMBER: _builtins.int
     NETWORK_VERSION_FIELD_NUMBER: _builtins.int
+    HEADING_FIELD_NUMBER: _builtins.int
     tenant: _builtins.str
     request: _builtins.bytes
     network_id: _builtins.str
     """The version that the request was checked against. Empty where the request holds its own network."""
     network_version: _builtins.int
+    heading: _builtins.bytes
+    """What lists show of it: the JSON of the Selection's `name`, `projects` and `currency`."""
     @_builtins.property
     def idempotency(self) -> Global___Idempotency: ...
     def __init__(
@@ -457,10 +468,11 @@ class CreateSelectionRequest(_message.Message):
         request: _builtins.bytes = ...,
         network_id: _builtins.str = ...,
         network_version: _builtins.int = ...,
+        heading: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["idempotency", b"idempotency"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["idempotency", b"idempotency", "network_id", b"network_id", "network_version", b"network_version", "request", b"request", "tenant", b"tenant"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["heading", b"heading", "idempotency", b"idempotency", "network_id", b"network_id", "network_version", b"network_version", "request", b"request", "tenant", b"tenant"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -681,6 +693,53 @@ class CancelSelectionResponse(_message.Message):
 Global___CancelSelectionResponse: _TypeAlias = CancelSelectionResponse  # noqa: Y015
 
 @_typing.final
+class NameSelectionRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TENANT_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    tenant: _builtins.str
+    id: _builtins.str
+    name: _builtins.str
+    def __init__(
+        self,
+        *,
+        tenant: _builtins.str = ...,
+        id: _builtins.str = ...,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "name", b"name", "tenant", b"tenant"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NameSelectionRequest: _TypeAlias = NameSelectionRequest  # noqa: Y015
+
+@_typing.final
+class NameSelectionResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SELECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def selection(self) -> Global___SelectionRecord:
+        """Without its result."""
+
+    def __init__(
+        self,
+        *,
+        selection: Global___SelectionRecord | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NameSelectionResponse: _TypeAlias = NameSelectionResponse  # noqa: Y015
+
+@_typing.final
 class DeleteSelectionRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -773,26 +832,80 @@ class ListAlternativesResponse(_message.Message):
 Global___ListAlternativesResponse: _TypeAlias = ListAlternativesResponse  # noqa: Y015
 
 @_typing.final
+class GetAlternativeRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TENANT_FIELD_NUMBER: _builtins.int
+    SELECTION_ID_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    tenant: _builtins.str
+    selection_id: _builtins.str
+    id: _builtins.str
+    """Empty for the accepted one, or else the best."""
+    def __init__(
+        self,
+        *,
+        tenant: _builtins.str = ...,
+        selection_id: _builtins.str = ...,
+        id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "selection_id", b"selection_id", "tenant", b"tenant"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetAlternativeRequest: _TypeAlias = GetAlternativeRequest  # noqa: Y015
+
+@_typing.final
+class GetAlternativeResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ALTERNATIVE_FIELD_NUMBER: _builtins.int
+    SELECTION_FIELD_NUMBER: _builtins.int
+    alternative: _builtins.bytes
+    @_builtins.property
+    def selection(self) -> Global___SelectionRecord:
+        """Without its result."""
+
+    def __init__(
+        self,
+        *,
+        alternative: _builtins.bytes = ...,
+        selection: Global___SelectionRecord | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternative", b"alternative", "selection", b"selection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetAlternativeResponse: _TypeAlias = GetAlternativeResponse  # noqa: Y015
+
+@_typing.final
 class GetSelectionInputRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     TENANT_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     OMIT_NETWORK_FIELD_NUMBER: _builtins.int
+    WITH_BOOKINGS_FIELD_NUMBER: _builtins.int
     tenant: _builtins.str
     id: _builtins.str
     omit_network: _builtins.bool
     """For a caller that has the network's version at hand."""
+    with_bookings: _builtins.bool
     def __init__(
         self,
         *,
         tenant: _builtins.str = ...,
         id: _builtins.str = ...,
         omit_network: _builtins.bool = ...,
+        with_bookings: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "omit_network", b"omit_network", "tenant", b"tenant"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "omit_network", b"omit_network", "tenant", b"tenant", "with_bookings", b"with_bookings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -805,21 +918,27 @@ class GetSelectionInputResponse(_message.Message):
     REQUEST_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
     BASELINE_FIELD_NUMBER: _builtins.int
+    HELD_FIELD_NUMBER: _builtins.int
     request: _builtins.bytes
     network: _builtins.bytes
     """Empty where the request holds its own network."""
     baseline: _builtins.bytes
     """Empty unless this is a re-selection."""
+    @_builtins.property
+    def held(self) -> _containers.RepeatedCompositeFieldContainer[_queue_pb2.HeldCapacity]:
+        """If asked for: what other selections hold now."""
+
     def __init__(
         self,
         *,
         request: _builtins.bytes = ...,
         network: _builtins.bytes = ...,
         baseline: _builtins.bytes = ...,
+        held: _abc.Iterable[_queue_pb2.HeldCapacity] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "network", b"network", "request", b"request"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "held", b"held", "network", b"network", "request", b"request"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

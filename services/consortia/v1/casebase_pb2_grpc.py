@@ -87,6 +87,11 @@ class CasebaseServiceStub:
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.CancelSelectionRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_casebase__pb2.CancelSelectionResponse.FromString,
                 _registered_method=True)
+        self.NameSelection = channel.unary_unary(
+                '/consortia.v1.CasebaseService/NameSelection',
+                request_serializer=consortia_dot_v1_dot_casebase__pb2.NameSelectionRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_casebase__pb2.NameSelectionResponse.FromString,
+                _registered_method=True)
         self.DeleteSelection = channel.unary_unary(
                 '/consortia.v1.CasebaseService/DeleteSelection',
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.DeleteSelectionRequest.SerializeToString,
@@ -96,6 +101,11 @@ class CasebaseServiceStub:
                 '/consortia.v1.CasebaseService/ListAlternatives',
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.ListAlternativesRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_casebase__pb2.ListAlternativesResponse.FromString,
+                _registered_method=True)
+        self.GetAlternative = channel.unary_unary(
+                '/consortia.v1.CasebaseService/GetAlternative',
+                request_serializer=consortia_dot_v1_dot_casebase__pb2.GetAlternativeRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_casebase__pb2.GetAlternativeResponse.FromString,
                 _registered_method=True)
         self.GetSelectionInput = channel.unary_unary(
                 '/consortia.v1.CasebaseService/GetSelectionInput',
@@ -174,6 +184,12 @@ class CasebaseServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def NameSelection(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def DeleteSelection(self, request, context):
         """Refused while the selection is accepted.
         """
@@ -183,6 +199,13 @@ class CasebaseServiceServicer:
 
     def ListAlternatives(self, request, context):
         """Best first. Refused until the selection has ended.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetAlternative(self, request, context):
+        """Also finds a team that was made by hand and accepted. Refused unless the selection has a team.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -248,6 +271,11 @@ def add_CasebaseServiceServicer_to_server(servicer, server):
                     request_deserializer=consortia_dot_v1_dot_casebase__pb2.CancelSelectionRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_casebase__pb2.CancelSelectionResponse.SerializeToString,
             ),
+            'NameSelection': grpc.unary_unary_rpc_method_handler(
+                    servicer.NameSelection,
+                    request_deserializer=consortia_dot_v1_dot_casebase__pb2.NameSelectionRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_casebase__pb2.NameSelectionResponse.SerializeToString,
+            ),
             'DeleteSelection': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteSelection,
                     request_deserializer=consortia_dot_v1_dot_casebase__pb2.DeleteSelectionRequest.FromString,
@@ -257,6 +285,11 @@ def add_CasebaseServiceServicer_to_server(servicer, server):
                     servicer.ListAlternatives,
                     request_deserializer=consortia_dot_v1_dot_casebase__pb2.ListAlternativesRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_casebase__pb2.ListAlternativesResponse.SerializeToString,
+            ),
+            'GetAlternative': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetAlternative,
+                    request_deserializer=consortia_dot_v1_dot_casebase__pb2.GetAlternativeRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_casebase__pb2.GetAlternativeResponse.SerializeToString,
             ),
             'GetSelectionInput': grpc.unary_unary_rpc_method_handler(
                     servicer.GetSelectionInput,
@@ -548,6 +581,33 @@ class CasebaseService:
             _registered_method=True)
 
     @staticmethod
+    def NameSelection(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/consortia.v1.CasebaseService/NameSelection',
+            consortia_dot_v1_dot_casebase__pb2.NameSelectionRequest.SerializeToString,
+            consortia_dot_v1_dot_casebase__pb2.NameSelectionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
     def DeleteSelection(request,
             target,
             options=(),
@@ -591,6 +651,33 @@ class CasebaseService:
             '/consortia.v1.CasebaseService/ListAlternatives',
             consortia_dot_v1_dot_casebase__pb2.ListAlternativesRequest.SerializeToString,
             consortia_dot_v1_dot_casebase__pb2.ListAlternativesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetAlternative(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/consortia.v1.CasebaseService/GetAlternative',
+            consortia_dot_v1_dot_casebase__pb2.GetAlternativeRequest.SerializeToString,
+            consortia_dot_v1_dot_casebase__pb2.GetAlternativeResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -50,10 +50,13 @@ class CasebaseServiceStub:
     ListSelections: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.ListSelectionsRequest, _casebase_pb2.ListSelectionsResponse]
     CancelSelection: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.CancelSelectionRequest, _casebase_pb2.CancelSelectionResponse]
     """Does nothing to a selection that has ended."""
+    NameSelection: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.NameSelectionRequest, _casebase_pb2.NameSelectionResponse]
     DeleteSelection: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.DeleteSelectionRequest, _casebase_pb2.DeleteSelectionResponse]
     """Refused while the selection is accepted."""
     ListAlternatives: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.ListAlternativesRequest, _casebase_pb2.ListAlternativesResponse]
     """Best first. Refused until the selection has ended."""
+    GetAlternative: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.GetAlternativeRequest, _casebase_pb2.GetAlternativeResponse]
+    """Also finds a team that was made by hand and accepted. Refused unless the selection has a team."""
     GetSelectionInput: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.GetSelectionInputRequest, _casebase_pb2.GetSelectionInputResponse]
     """What a selection runs on, even if its network has since been changed or deleted."""
 
@@ -79,10 +82,13 @@ class CasebaseServiceAsyncStub(CasebaseServiceStub):
     ListSelections: _aio.UnaryUnaryMultiCallable[_casebase_pb2.ListSelectionsRequest, _casebase_pb2.ListSelectionsResponse]  # type: ignore[assignment]
     CancelSelection: _aio.UnaryUnaryMultiCallable[_casebase_pb2.CancelSelectionRequest, _casebase_pb2.CancelSelectionResponse]  # type: ignore[assignment]
     """Does nothing to a selection that has ended."""
+    NameSelection: _aio.UnaryUnaryMultiCallable[_casebase_pb2.NameSelectionRequest, _casebase_pb2.NameSelectionResponse]  # type: ignore[assignment]
     DeleteSelection: _aio.UnaryUnaryMultiCallable[_casebase_pb2.DeleteSelectionRequest, _casebase_pb2.DeleteSelectionResponse]  # type: ignore[assignment]
     """Refused while the selection is accepted."""
     ListAlternatives: _aio.UnaryUnaryMultiCallable[_casebase_pb2.ListAlternativesRequest, _casebase_pb2.ListAlternativesResponse]  # type: ignore[assignment]
     """Best first. Refused until the selection has ended."""
+    GetAlternative: _aio.UnaryUnaryMultiCallable[_casebase_pb2.GetAlternativeRequest, _casebase_pb2.GetAlternativeResponse]  # type: ignore[assignment]
+    """Also finds a team that was made by hand and accepted. Refused unless the selection has a team."""
     GetSelectionInput: _aio.UnaryUnaryMultiCallable[_casebase_pb2.GetSelectionInputRequest, _casebase_pb2.GetSelectionInputResponse]  # type: ignore[assignment]
     """What a selection runs on, even if its network has since been changed or deleted."""
 
@@ -167,6 +173,13 @@ class CasebaseServiceServicer(metaclass=_abc_1.ABCMeta):
         """Does nothing to a selection that has ended."""
 
     @_abc_1.abstractmethod
+    def NameSelection(
+        self,
+        request: _casebase_pb2.NameSelectionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_casebase_pb2.NameSelectionResponse, _abc.Awaitable[_casebase_pb2.NameSelectionResponse]]: ...
+
+    @_abc_1.abstractmethod
     def DeleteSelection(
         self,
         request: _casebase_pb2.DeleteSelectionRequest,
@@ -181,6 +194,14 @@ class CasebaseServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_casebase_pb2.ListAlternativesResponse, _abc.Awaitable[_casebase_pb2.ListAlternativesResponse]]:
         """Best first. Refused until the selection has ended."""
+
+    @_abc_1.abstractmethod
+    def GetAlternative(
+        self,
+        request: _casebase_pb2.GetAlternativeRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_casebase_pb2.GetAlternativeResponse, _abc.Awaitable[_casebase_pb2.GetAlternativeResponse]]:
+        """Also finds a team that was made by hand and accepted. Refused unless the selection has a team."""
 
     @_abc_1.abstractmethod
     def GetSelectionInput(

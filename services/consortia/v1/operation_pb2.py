@@ -25,37 +25,37 @@ _sym_db = _symbol_database.Default()
 from consortia.v1 import casebase_pb2 as consortia_dot_v1_dot_casebase__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x63onsortia/v1/operation.proto\x12\x0c\x63onsortia.v1\x1a\x1b\x63onsortia/v1/casebase.proto\"t\n\x16\x41\x63\x63\x65ptSelectionRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x0e\n\x06\x63hoice\x18\x04 \x01(\x0c\"K\n\x17\x41\x63\x63\x65ptSelectionResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"e\n\x17ReleaseSelectionRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\"L\n\x18ReleaseSelectionResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"r\n\x14ReportOutcomeRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x0e\n\x06report\x18\x04 \x01(\x0c\"I\n\x15ReportOutcomeResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"\x94\x01\n\x13ListBookingsRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nnetwork_id\x18\x02 \x01(\t\x12 \n\x04page\x18\x03 \x01(\x0b\x32\x12.consortia.v1.Page\x12\x0f\n\x07\x63ompany\x18\x04 \x01(\t\x12\x10\n\x08resource\x18\x05 \x01(\t\x12\x14\n\x0cselection_id\x18\x06 \x01(\t\"6\n\x14ListBookingsResponse\x12\x10\n\x08\x62ookings\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"o\n\x0fReselectRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x10\n\x08revision\x18\x04 \x01(\x0c\"D\n\x10ReselectResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"\x8c\x01\n\x12RecordEventRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\t\x12\x0c\n\x04type\x18\x05 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x06 \x01(\x0c\",\n\x13RecordEventResponse\x12\x15\n\rselection_ids\x18\x01 \x03(\t2\xa5\x04\n\x10OperationService\x12^\n\x0f\x41\x63\x63\x65ptSelection\x12$.consortia.v1.AcceptSelectionRequest\x1a%.consortia.v1.AcceptSelectionResponse\x12\x61\n\x10ReleaseSelection\x12%.consortia.v1.ReleaseSelectionRequest\x1a&.consortia.v1.ReleaseSelectionResponse\x12X\n\rReportOutcome\x12\".consortia.v1.ReportOutcomeRequest\x1a#.consortia.v1.ReportOutcomeResponse\x12U\n\x0cListBookings\x12!.consortia.v1.ListBookingsRequest\x1a\".consortia.v1.ListBookingsResponse\x12I\n\x08Reselect\x12\x1d.consortia.v1.ReselectRequest\x1a\x1e.consortia.v1.ReselectResponse\x12R\n\x0bRecordEvent\x12 .consortia.v1.RecordEventRequest\x1a!.consortia.v1.RecordEventResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1c\x63onsortia/v1/operation.proto\x12\x0c\x63onsortia.v1\x1a\x1b\x63onsortia/v1/casebase.proto\"\x82\x01\n\x16\x41\x63\x63\x65ptSelectionRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x0e\n\x06\x63hoice\x18\x04 \x01(\x0c\x12\x0c\n\x04team\x18\x05 \x01(\x0c\"K\n\x17\x41\x63\x63\x65ptSelectionResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"e\n\x17ReleaseSelectionRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\"L\n\x18ReleaseSelectionResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"r\n\x14ReportOutcomeRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x0e\n\x06report\x18\x04 \x01(\x0c\"I\n\x15ReportOutcomeResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"\x94\x01\n\x13ListBookingsRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nnetwork_id\x18\x02 \x01(\t\x12 \n\x04page\x18\x03 \x01(\x0b\x32\x12.consortia.v1.Page\x12\x0f\n\x07\x63ompany\x18\x04 \x01(\t\x12\x10\n\x08resource\x18\x05 \x01(\t\x12\x14\n\x0cselection_id\x18\x06 \x01(\t\"6\n\x14ListBookingsResponse\x12\x10\n\x08\x62ookings\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"o\n\x0fReselectRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x10\n\x08revision\x18\x04 \x01(\x0c\"D\n\x10ReselectResponse\x12\x30\n\tselection\x18\x01 \x01(\x0b\x32\x1d.consortia.v1.SelectionRecord\"\x8c\x01\n\x12RecordEventRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\t\x12\x0c\n\x04type\x18\x05 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x06 \x01(\x0c\",\n\x13RecordEventResponse\x12\x15\n\rselection_ids\x18\x01 \x03(\t2\xa5\x04\n\x10OperationService\x12^\n\x0f\x41\x63\x63\x65ptSelection\x12$.consortia.v1.AcceptSelectionRequest\x1a%.consortia.v1.AcceptSelectionResponse\x12\x61\n\x10ReleaseSelection\x12%.consortia.v1.ReleaseSelectionRequest\x1a&.consortia.v1.ReleaseSelectionResponse\x12X\n\rReportOutcome\x12\".consortia.v1.ReportOutcomeRequest\x1a#.consortia.v1.ReportOutcomeResponse\x12U\n\x0cListBookings\x12!.consortia.v1.ListBookingsRequest\x1a\".consortia.v1.ListBookingsResponse\x12I\n\x08Reselect\x12\x1d.consortia.v1.ReselectRequest\x1a\x1e.consortia.v1.ReselectResponse\x12R\n\x0bRecordEvent\x12 .consortia.v1.RecordEventRequest\x1a!.consortia.v1.RecordEventResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'consortia.v1.operation_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ACCEPTSELECTIONREQUEST']._serialized_start=75
-  _globals['_ACCEPTSELECTIONREQUEST']._serialized_end=191
-  _globals['_ACCEPTSELECTIONRESPONSE']._serialized_start=193
-  _globals['_ACCEPTSELECTIONRESPONSE']._serialized_end=268
-  _globals['_RELEASESELECTIONREQUEST']._serialized_start=270
-  _globals['_RELEASESELECTIONREQUEST']._serialized_end=371
-  _globals['_RELEASESELECTIONRESPONSE']._serialized_start=373
-  _globals['_RELEASESELECTIONRESPONSE']._serialized_end=449
-  _globals['_REPORTOUTCOMEREQUEST']._serialized_start=451
-  _globals['_REPORTOUTCOMEREQUEST']._serialized_end=565
-  _globals['_REPORTOUTCOMERESPONSE']._serialized_start=567
-  _globals['_REPORTOUTCOMERESPONSE']._serialized_end=640
-  _globals['_LISTBOOKINGSREQUEST']._serialized_start=643
-  _globals['_LISTBOOKINGSREQUEST']._serialized_end=791
-  _globals['_LISTBOOKINGSRESPONSE']._serialized_start=793
-  _globals['_LISTBOOKINGSRESPONSE']._serialized_end=847
-  _globals['_RESELECTREQUEST']._serialized_start=849
-  _globals['_RESELECTREQUEST']._serialized_end=960
-  _globals['_RESELECTRESPONSE']._serialized_start=962
-  _globals['_RESELECTRESPONSE']._serialized_end=1030
-  _globals['_RECORDEVENTREQUEST']._serialized_start=1033
-  _globals['_RECORDEVENTREQUEST']._serialized_end=1173
-  _globals['_RECORDEVENTRESPONSE']._serialized_start=1175
-  _globals['_RECORDEVENTRESPONSE']._serialized_end=1219
-  _globals['_OPERATIONSERVICE']._serialized_start=1222
-  _globals['_OPERATIONSERVICE']._serialized_end=1771
+  _globals['_ACCEPTSELECTIONREQUEST']._serialized_start=76
+  _globals['_ACCEPTSELECTIONREQUEST']._serialized_end=206
+  _globals['_ACCEPTSELECTIONRESPONSE']._serialized_start=208
+  _globals['_ACCEPTSELECTIONRESPONSE']._serialized_end=283
+  _globals['_RELEASESELECTIONREQUEST']._serialized_start=285
+  _globals['_RELEASESELECTIONREQUEST']._serialized_end=386
+  _globals['_RELEASESELECTIONRESPONSE']._serialized_start=388
+  _globals['_RELEASESELECTIONRESPONSE']._serialized_end=464
+  _globals['_REPORTOUTCOMEREQUEST']._serialized_start=466
+  _globals['_REPORTOUTCOMEREQUEST']._serialized_end=580
+  _globals['_REPORTOUTCOMERESPONSE']._serialized_start=582
+  _globals['_REPORTOUTCOMERESPONSE']._serialized_end=655
+  _globals['_LISTBOOKINGSREQUEST']._serialized_start=658
+  _globals['_LISTBOOKINGSREQUEST']._serialized_end=806
+  _globals['_LISTBOOKINGSRESPONSE']._serialized_start=808
+  _globals['_LISTBOOKINGSRESPONSE']._serialized_end=862
+  _globals['_RESELECTREQUEST']._serialized_start=864
+  _globals['_RESELECTREQUEST']._serialized_end=975
+  _globals['_RESELECTRESPONSE']._serialized_start=977
+  _globals['_RESELECTRESPONSE']._serialized_end=1045
+  _globals['_RECORDEVENTREQUEST']._serialized_start=1048
+  _globals['_RECORDEVENTREQUEST']._serialized_end=1188
+  _globals['_RECORDEVENTRESPONSE']._serialized_start=1190
+  _globals['_RECORDEVENTRESPONSE']._serialized_end=1234
+  _globals['_OPERATIONSERVICE']._serialized_start=1237
+  _globals['_OPERATIONSERVICE']._serialized_end=1786
 # @@protoc_insertion_point(module_scope)

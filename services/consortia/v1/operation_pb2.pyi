@@ -27,9 +27,12 @@ class AcceptSelectionRequest(_message.Message):
     IDEMPOTENCY_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     CHOICE_FIELD_NUMBER: _builtins.int
+    TEAM_FIELD_NUMBER: _builtins.int
     tenant: _builtins.str
     id: _builtins.str
     choice: _builtins.bytes
+    team: _builtins.bytes
+    """Where the choice names partners: that team as an Alternative, which the caller has found to keep every rule."""
     @_builtins.property
     def idempotency(self) -> _casebase_pb2.Idempotency: ...
     def __init__(
@@ -39,10 +42,11 @@ class AcceptSelectionRequest(_message.Message):
         idempotency: _casebase_pb2.Idempotency | None = ...,
         id: _builtins.str = ...,
         choice: _builtins.bytes = ...,
+        team: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["idempotency", b"idempotency"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["choice", b"choice", "id", b"id", "idempotency", b"idempotency", "tenant", b"tenant"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["choice", b"choice", "id", b"id", "idempotency", b"idempotency", "team", b"team", "tenant", b"tenant"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

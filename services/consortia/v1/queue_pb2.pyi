@@ -109,6 +109,37 @@ class BookingOwner(_message.Message):
 Global___BookingOwner: _TypeAlias = BookingOwner  # noqa: Y015
 
 @_typing.final
+class WithdrawnElsewhere(_message.Message):
+    """A company that has lately left the accepted team of another selection in the network."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPANY_FIELD_NUMBER: _builtins.int
+    SELECTION_ID_FIELD_NUMBER: _builtins.int
+    PROJECT_NAME_FIELD_NUMBER: _builtins.int
+    REPORTED_ON_FIELD_NUMBER: _builtins.int
+    company: _builtins.str
+    selection_id: _builtins.str
+    project_name: _builtins.str
+    reported_on: _builtins.str
+    """An ISO date."""
+    def __init__(
+        self,
+        *,
+        company: _builtins.str = ...,
+        selection_id: _builtins.str = ...,
+        project_name: _builtins.str = ...,
+        reported_on: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["company", b"company", "project_name", b"project_name", "reported_on", b"reported_on", "selection_id", b"selection_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WithdrawnElsewhere: _TypeAlias = WithdrawnElsewhere  # noqa: Y015
+
+@_typing.final
 class Claim(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -142,6 +173,7 @@ class Claim(_message.Message):
     HELD_FIELD_NUMBER: _builtins.int
     CONTEXT_FIELD_NUMBER: _builtins.int
     SUSPECT_FIELD_NUMBER: _builtins.int
+    WITHDRAWN_FIELD_NUMBER: _builtins.int
     lease_seconds: _builtins.float
     """How long the lease lasts from each renewal."""
     tenant: _builtins.str
@@ -161,6 +193,8 @@ class Claim(_message.Message):
     def context(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """The request id and trace of the call that created the selection."""
 
+    @_builtins.property
+    def withdrawn(self) -> _containers.RepeatedCompositeFieldContainer[Global___WithdrawnElsewhere]: ...
     def __init__(
         self,
         *,
@@ -174,10 +208,11 @@ class Claim(_message.Message):
         held: _abc.Iterable[Global___HeldCapacity] | None = ...,
         context: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
         suspect: _builtins.bool = ...,
+        withdrawn: _abc.Iterable[Global___WithdrawnElsewhere] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["lease", b"lease"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "context", b"context", "held", b"held", "lease", b"lease", "lease_seconds", b"lease_seconds", "network_id", b"network_id", "network_version", b"network_version", "request", b"request", "suspect", b"suspect", "tenant", b"tenant"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline", b"baseline", "context", b"context", "held", b"held", "lease", b"lease", "lease_seconds", b"lease_seconds", "network_id", b"network_id", "network_version", b"network_version", "request", b"request", "suspect", b"suspect", "tenant", b"tenant", "withdrawn", b"withdrawn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

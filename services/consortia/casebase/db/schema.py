@@ -17,6 +17,7 @@ INDEXES = {
         Index(["network_id", "_id"], only_with="network_id"),
         Index(["network_id", "network_version"], only_with="network_id"),
         Index(["network_id", "open_repair"], only_with="open_repair"),
+        Index(["network_id", "withdrawn_at"], only_with="withdrawn_at"),
         Index(["parent", "_id"], only_with="parent"),
         Index(["family"]),
         Index(["tenant", "seat"], unique=True, only_with="seat"),  # The quota slot; see quota.py.

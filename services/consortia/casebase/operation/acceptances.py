@@ -10,7 +10,7 @@ from consortia.casebase.operation import bookings, epochs, families
 from consortia.casebase.selections import alternatives, outbox_writes, selections
 from consortia.model.common.faults import quoted
 from consortia.model.reselection.booking import CapacityNeed, needs_of, offers_for, shortfalls
-from consortia.model.schema.alternative import Alternative
+from consortia.model.schema.alternative import Alternative, TeamOutline
 from consortia.model.schema.cases import cases_of
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.acceptance import Choice, OutcomeReport
@@ -24,25 +24,34 @@ async def accept(
     selection_id: str,
     choice: Choice,
     automatic: bool = False,
+    own_team: Alternative | None = None,
 ) -> Stored:
     """Book an alternative in place of what its family held, and make the other members stale.
 
-    Accepting the accepted selection again changes only `auto_accept`. Raises `PlanOutdated` if the team no
-    longer fits. Returns the updated selection, as do `release` and `complete`.
+    `own_team` is the choice's, if that names partners. Accepting the accepted selection again changes only
+    `auto_accept` and `reason`. Raises `PlanOutdated` if the team no longer fits. Returns the updated
+    selection, as do `release` and `complete`.
     """
     selection, head = await families.locked(tx, tenant, selection_id)
     await families.require_current(tx, selection)
     selections.require_team(selection)
-    alternative = await alternatives.chosen(tx, selection, choice.alternative)
+    alternative = own_team or await alternatives.chosen(tx, selection, choice.alternative)
     before = await families.accepted_member(tx, tenant, selection["family"])
     auto_accept = before["acceptance"].get("auto_accept") if before else None
     if "auto_accept" in choice.model_fields_set:
         auto_accept = choice.auto_accept.to_data() if choice.auto_accept else None
 
     if selections.is_accepted(selection):
-        if choice.alternative not in (None, current := selection["acceptance"]["alternative"]):
-            raise Conflict(f"Alternative {quoted(current)} of this selection is accepted. Release it first.")
-        return await _amend(tx, selection, auto_accept=auto_accept)
+        current = await alternatives.chosen(tx, selection, selection["acceptance"]["alternative"])
+        if (own_team or choice.alternative) and _lineup(alternative) != _lineup(current):
+            raise Conflict(
+                f"Alternative {quoted(current.id)} of this selection is accepted. Release it first."
+            )
+        reason = {} if choice.reason is None else {"reason": choice.reason}
+        return await _amend(tx, selection, auto_accept=auto_accept, **reason)
+    if own_team:
+        alternative = await alternatives.add_own(tx, selection, own_team)
+    selection["team"] = TeamOutline.of(alternative).to_data()
 
     if head:
         if not before:
@@ -57,6 +66,7 @@ async def accept(
         status="accepted",
         alternative=alternative.id,
         accepted_at=now(),
+        reason=choice.reason,
         automatic=automatic,
         auto_accept=auto_accept,
     )
@@ -89,6 +99,10 @@ async def complete(tx: Database, tenant: str, selection_id: str, report: Outcome
     return await _amend(tx, selection, status="completed", cases=retained, **outcome)
 
 
+def _lineup(team: Alternative) -> list[dict[str, float]]:
+    return [work.amounts for work in team.assignments]
+
+
 async def _close(tx: Database, selection: Stored) -> None:
     """Free the bookings of an accepted selection, and make its re-selections stale."""
     await families.require_current(tx, selection)
@@ -100,7 +114,8 @@ async def _close(tx: Database, selection: Stored) -> None:
 
 async def _amend(tx: Database, selection: Stored, **fields: object) -> Stored:
     acceptance = selection.get("acceptance", {}) | fields
-    change = {"$set": {"acceptance": acceptance}, "$unset": {"open_repair": 1}}
+    team = {"team": selection["team"]} if "team" in selection else {}
+    change = {"$set": {"acceptance": acceptance} | team, "$unset": {"open_repair": 1}}
     await tx["selections"].update({"_id": selection["_id"]}, change)
     return selection | {"acceptance": acceptance}
 

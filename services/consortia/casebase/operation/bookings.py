@@ -80,7 +80,9 @@ async def free(tx: Database, selection: Stored) -> None:
 
 def as_answer(booking: Stored) -> Booking:
     """The API's view of a stored booking."""
-    return Booking.model_validate(booking | {"id": booking["_id"]})
+    return Booking.model_validate(
+        booking | {"id": booking["_id"], "project_name": booking.get("project_name") or None}
+    )
 
 
 def _held(booking: Stored) -> Held:

@@ -9,7 +9,7 @@ from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import after
 from consortia.casebase.networks.parsed import ParsedNetworks, store_version
-from consortia.casebase.operation import acceptances, epochs, families
+from consortia.casebase.operation import acceptances, epochs, families, withdrawals
 from consortia.casebase.operation.bookings import PlanOutdated
 from consortia.casebase.selections import alternatives, endings, selections
 from consortia.model.common.limits import Limits
@@ -21,6 +21,7 @@ from consortia.model.schema.network import Network
 from consortia.model.schema.operation.acceptance import Choice
 from consortia.model.schema.operation.revision import Revision
 from consortia.model.schema.request import Request
+from consortia.model.schema.selection import Heading
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
 
@@ -58,7 +59,7 @@ class Repairs:
                 head = await store_version(tx, head, network)
         plan = await off_loop(revise, plan, revision, network, self.limits)
         await off_loop(require_fit, plan.request, network)
-        return await _start(tx, parent, plan, head, seat=slot)
+        return await _start(tx, parent, plan, head, network, seat=slot)
 
     async def start_for_event(
         self,
@@ -79,7 +80,7 @@ class Repairs:
         network = network or await self.network_of(tx, plan, head)
         plan = await off_loop(revise, plan, revision, network, self.limits, impact)
         repair = await _start(
-            tx, accepted, plan, head, event=event, open_repair=True, due_at=after(-_PRIORITY_SECONDS)
+            tx, accepted, plan, head, network, event=event, open_repair=True, due_at=after(-_PRIORITY_SECONDS)
         )
         await families.supersede(
             tx, accepted["family"], but=[accepted["_id"], repair["_id"]], by=repair["_id"]
@@ -133,9 +134,10 @@ class Repairs:
 
 
 async def _start(
-    tx: Database, parent: Stored, plan: RepairInput, head: Stored | None, **fields: Any
+    tx: Database, parent: Stored, plan: RepairInput, head: Stored | None, network: Network, **fields: Any
 ) -> Stored:
-    fields["at"] = plan.baseline.at
+    heading = Heading.of(plan.request, network).model_copy(update={"name": parent.get("name")})
+    fields |= {"at": plan.baseline.at} | heading.to_data() | withdrawals.marks(parent, plan.baseline)
     if head:
         fields |= {"network_id": head["_id"], "network_version": head["version"]}
     request, baseline = await off_loop(lambda: (plan.request.to_json(), plan.baseline.to_json()))

@@ -9,16 +9,19 @@ from consortia.casebase.db import blobs, changes
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.networks import networks
-from consortia.casebase.operation import epochs
+from consortia.casebase.operation import bookings, epochs
 from consortia.casebase.rpc.idempotency import run_once
 from consortia.casebase.rpc.paging import bad_cursor, limit_of, page_of
 from consortia.casebase.selections import alternatives, endings, selections
 from consortia.casebase.settings import CasebaseSettings
 from consortia.model.schema.cases import Case
+from consortia.model.schema.selection import Heading
 from consortia.runtime.errors import Conflict
+from consortia.runtime.wire import pack
 from consortia.runtime.workers import off_loop
 from consortia.v1 import casebase_pb2 as pb
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceServicer
+from consortia.v1.queue_pb2 import HeldCapacity
 
 
 async def selection_record(db: Database, selection: Stored) -> pb.SelectionRecord:
@@ -28,6 +31,8 @@ async def selection_record(db: Database, selection: Stored) -> pb.SelectionRecor
         status=selection["status"],
         ended=selections.has_ended(selection),
         document=await selections.as_json(db, selection),
+        network_id=selection.get("network_id", ""),
+        network_version=selection.get("network_version", 0),
     )
 
 
@@ -92,7 +97,7 @@ class CasebaseServicer(CasebaseServiceServicer):
 
         async def write(tx: Database) -> pb.CreateSelectionResponse:
             slot = await selections.reserve_slot(tx, call.tenant, self._settings.queue_limit)
-            fields: Stored = {"seat": slot}
+            fields: Stored = {"seat": slot} | Heading.model_validate_json(call.heading or b"{}").to_data()
             if call.network_id:
                 network = await networks.head(tx, call.tenant, call.network_id)
                 version = call.network_version or network["version"]
@@ -140,6 +145,11 @@ class CasebaseServicer(CasebaseServiceServicer):
         await self._db.transaction(write)
         return pb.CancelSelectionResponse(selection=await self._awaited(call.tenant, call.id, call.wait))
 
+    async def NameSelection(self, call: pb.NameSelectionRequest, _: Any) -> pb.NameSelectionResponse:
+        """Set or remove its name."""
+        named = await self._db.transaction(lambda tx: selections.rename(tx, call.tenant, call.id, call.name))
+        return pb.NameSelectionResponse(selection=await selection_record(self._db, named))
+
     async def DeleteSelection(self, call: pb.DeleteSelectionRequest, _: Any) -> pb.DeleteSelectionResponse:
         """Delete it with its alternatives. A coordinator that runs it loses its lease."""
 
@@ -157,10 +167,21 @@ class CasebaseServicer(CasebaseServiceServicer):
         cursor = call.page.cursor or "0"
         if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 10):
             raise bad_cursor()
-        end = int(cursor) + limit_of(call.page)
+        end = min(int(cursor) + limit_of(call.page), selection["count"])
         return pb.ListAlternativesResponse(
             alternatives=await alternatives.between(self._db, selection, int(cursor), end),
             next=str(end) if end < selection["count"] else "",
+        )
+
+    async def GetAlternative(self, call: pb.GetAlternativeRequest, _: Any) -> pb.GetAlternativeResponse:
+        """One alternative by its id, or else the accepted one, or else the best."""
+        selection = await selections.get(self._db, call.tenant, call.selection_id, without=selections.BULK)
+        selections.require_team(selection)
+        return pb.GetAlternativeResponse(
+            alternative=await alternatives.line_of(
+                self._db, selection, call.id or selections.held_team(selection)
+            ),
+            selection=await selection_record(self._db, selection),
         )
 
     async def GetSelectionInput(
@@ -175,6 +196,10 @@ class CasebaseServicer(CasebaseServiceServicer):
         if "network_id" in selection and not call.omit_network:
             version = (selection["network_id"], selection["network_version"])
             answer.network = await networks.document_of(self._db, call.tenant, *version)
+        if call.with_bookings:
+            answer.held.extend(
+                pack(each, HeldCapacity) for each in await bookings.held_by_others(self._db, selection)
+            )
         return answer
 
     async def _awaited(self, tenant: str, selection_id: str, seconds: float) -> pb.SelectionRecord:

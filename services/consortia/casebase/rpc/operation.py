@@ -11,6 +11,7 @@ from consortia.casebase.operation.repairs import Repairs
 from consortia.casebase.rpc.casebase import selection_record
 from consortia.casebase.rpc.idempotency import run_once
 from consortia.casebase.rpc.paging import page_of
+from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.operation.acceptance import Choice, EventName, OutcomeReport
 from consortia.model.schema.operation.revision import Revision
 from consortia.model.validation.parsing import parse
@@ -28,9 +29,12 @@ class OperationServicer(OperationServiceServicer):
     async def AcceptSelection(self, call: pb.AcceptSelectionRequest, _: Any) -> pb.AcceptSelectionResponse:
         """Book the chosen alternative, or the best, if its capacity is still free."""
         choice = Choice.model_validate_json(call.choice or b"{}")
+        team = await off_loop(Alternative.model_validate_json, call.team) if choice.partners else None
 
         async def write(tx: Database) -> pb.AcceptSelectionResponse:
-            selection = await acceptances.accept(tx, self._repairs.parsed, call.tenant, call.id, choice)
+            selection = await acceptances.accept(
+                tx, self._repairs.parsed, call.tenant, call.id, choice, own_team=team
+            )
             return pb.AcceptSelectionResponse(selection=await selection_record(tx, selection))
 
         return await run_once(self._db, call, pb.AcceptSelectionResponse, write)

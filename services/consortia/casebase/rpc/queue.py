@@ -1,12 +1,13 @@
 """QueueService: selections under lease."""
 
+import asyncio
 import json
 from typing import Any
 
 from consortia.casebase.db import blobs, changes
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
-from consortia.casebase.operation import bookings
+from consortia.casebase.operation import bookings, withdrawals
 from consortia.casebase.operation.repairs import Repairs
 from consortia.casebase.selections import endings, selections
 from consortia.casebase.selections.queue import SUSPECT_CRASHES, Claimant, Queue, held_under, lease_lost
@@ -72,7 +73,9 @@ class QueueServicer(QueueServiceServicer):
         return pb.FinishSelectionResponse()
 
     async def _claim(self, selection: Stored) -> pb.Claim:
-        held = await bookings.held_by_others(self._db, selection)
+        held, withdrawn = await asyncio.gather(
+            bookings.held_by_others(self._db, selection), withdrawals.elsewhere(self._db, selection)
+        )
         return pb.Claim(
             lease=pb.Lease(selection_id=selection["_id"], token=selection["token"]),
             lease_seconds=self._queue.lease_seconds(selection),
@@ -82,6 +85,7 @@ class QueueServicer(QueueServiceServicer):
             network_version=selection.get("network_version", 0),
             baseline=await blobs.get(self._db, selection.get("baseline")),
             held=[pack(booked, pb.HeldCapacity) for booked in held],
+            withdrawn=[pack(each, pb.WithdrawnElsewhere) for each in withdrawn],
             context=selection["context"],
             suspect=selection["crashes"] >= SUSPECT_CRASHES,
         )

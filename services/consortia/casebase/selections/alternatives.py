@@ -7,25 +7,38 @@ from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
 from consortia.model.common.faults import Fault, InvalidInput, quoted
 from consortia.model.schema.alternative import Alternative
+from consortia.model.schema.evaluation import OWN_TEAM
 
 _BLOCK_BYTES = 512 * 2**10
 
 
-async def store(tx: Database, selection: Stored, ids: Sequence[str], lines: Sequence[bytes]) -> None:
-    """Write the alternatives, best first and one JSON line each, in blocks of about 512 KiB."""
+async def store(
+    tx: Database, selection: Stored, ids: Sequence[str], lines: Sequence[bytes], first: int = 0
+) -> None:
+    """Write alternatives from position `first` on, one JSON line each, in blocks of about 512 KiB."""
     blocks = [
         {
-            "_id": f"{selection['_id']}/{start}",
+            "_id": f"{selection['_id']}/{first + start}",
             "tenant": selection["tenant"],
             "selection_id": selection["_id"],
-            "start": start,
-            "end": end,
+            "start": first + start,
+            "end": first + end,
             "ids": list(ids[start:end]),
             "lines": await blobs.put(tx, selection["_id"], b"\n".join(lines[start:end])),
         }
         for start, end in _spans(lines)
     ]
     await tx["alternatives"].insert(*blocks)
+
+
+async def add_own(tx: Database, selection: Stored, team: Alternative) -> Alternative:
+    """Store a team that was made by hand, and return it with its id. It lies past the listed ones."""
+    (last,) = await tx["alternatives"].find(
+        {"selection_id": selection["_id"]}, sort=[("end", -1)], limit=1, fields=["end"]
+    )
+    team = team.model_copy(update={"id": f"{OWN_TEAM}{last['end'] - selection['count'] + 1}"})
+    await store(tx, selection, [team.id], [team.to_json()], last["end"])
+    return team
 
 
 async def between(db: Database, selection: Stored, start: int, end: int) -> list[bytes]:

@@ -9,6 +9,8 @@ from consortia.casebase.db.database import Database, Query
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import now
 from consortia.casebase.selections import alternatives, outbox_writes, selections
+from consortia.model.schema.alternative import Alternative, TeamOutline
+from consortia.runtime.workers import off_loop
 
 
 class Ending(NamedTuple):
@@ -39,6 +41,9 @@ async def record(tx: Database, query: Query, ending: Ending) -> Stored | None:
     fields: Stored = {"status": ending.status, "finished_at": now(), "count": len(ending.alternatives)}
     if ending.error:
         fields["error"] = ending.error
+    if ending.alternatives:
+        best = await off_loop(Alternative.model_validate_json, ending.alternatives[0])
+        fields["team"] = TeamOutline.of(best).to_data()
     outputs = {
         name: await blobs.put(tx, query["_id"], data)
         for name, data in (("result", ending.result), ("diagnosis", ending.diagnosis))

@@ -78,6 +78,12 @@ def is_accepted(selection: Stored) -> bool:
     return bool(selection.get("acceptance", {}).get("status") == "accepted")
 
 
+def held_team(selection: Stored) -> str | None:
+    """The id of the alternative that was accepted, unless that was taken back."""
+    acceptance = selection.get("acceptance", {})
+    return None if acceptance.get("status") == "released" else acceptance.get("alternative")
+
+
 def require_team(selection: Stored) -> None:
     """Raise `Conflict` unless the selection has at least one alternative."""
     if not selection.get("count"):
@@ -118,6 +124,13 @@ async def as_json(db: Database, selection: Stored, outputs: Sequence[str] = OUTP
         if name in selection:
             parts += [f',"{name}":'.encode(), await blobs.get(db, selection[name])]
     return b"".join([*parts, b"}"])
+
+
+async def rename(db: Database, tenant: str, selection_id: str, name: str) -> Stored:
+    """Give it a name, or with an empty one none. Returns it without its bulk. Raises `NotFound`."""
+    change: Stored = {"$set": {"name": name}} if name else {"$unset": {"name": 1}}
+    named = await db["selections"].update_one({"_id": selection_id, "tenant": tenant}, change, without=BULK)
+    return named or await get(db, tenant, selection_id, BULK)
 
 
 async def delete(tx: Database, selection: Stored) -> None:

@@ -5,14 +5,18 @@ import json
 from fastapi import APIRouter, Response
 
 from consortia.gateway.caller import Caller
+from consortia.gateway.data_changes import with_changes
+from consortia.gateway.evaluations import evaluate_what_if
 from consortia.gateway.http.body import Body
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.parameters import IdempotencyKey, Paging, Wait
 from consortia.gateway.http.responses import Page, json_response, page_response
 from consortia.gateway.selections import started_response
+from consortia.model.schema.evaluation import WhatIf
 from consortia.model.schema.operation.acceptance import Booking, Choice, OutcomeReport
 from consortia.model.schema.operation.revision import Revision
 from consortia.model.schema.selection import Selection
+from consortia.runtime.errors import Conflict, Transient
 from consortia.v1 import operation_pb2 as pb
 from consortia.v1.operation_pb2_grpc import OperationServiceStub
 
@@ -27,13 +31,28 @@ async def accept_selection(caller: Caller, selection_id: str, body: Body, key: I
     """Book an alternative's capacity over its dates, so that later selections see only what is left.
 
     The answer is 409 if the capacity has gone or the selection is stale. Accepting a re-selection frees
-    what its parent held. The Selection in the answer leaves out its result.
+    what its parent held. The Selection in the answer leaves out its result, and has any `data_changes`.
+
+    With `partners`, it is a team made by hand, and the answer is also 409 if that breaks a rule.
     """
+    choice = await body.parse(Choice)
+    request = pb.AcceptSelectionRequest(tenant=caller.tenant, idempotency=key, id=selection_id)
     # A null is kept, since it differs from leaving the field out.
-    choice = (await body.parse(Choice)).model_dump_json(exclude_unset=True).encode()
-    request = pb.AcceptSelectionRequest(tenant=caller.tenant, idempotency=key, id=selection_id, choice=choice)
+    request.choice = choice.model_dump_json(exclude_unset=True).encode()
+    if choice.partners:
+        asked = WhatIf(alternative=choice.alternative, partners=choice.partners)
+        team = await evaluate_what_if(caller, selection_id, asked)
+        if team.broken:
+            raise Conflict(
+                f"This team cannot be accepted. {' '.join(each.detail for each in team.broken[:5])}"
+            )
+        request.team = team.to_json()
     reply = await OperationServiceStub(caller.peers.channel("casebase")).AcceptSelection(request)
-    return json_response(reply.selection.document)
+    try:
+        return json_response(await with_changes(caller, reply.selection))
+    except Transient:
+        # It has been accepted, and an error would tell the caller otherwise.
+        return json_response(reply.selection.document)
 
 
 @router.post(

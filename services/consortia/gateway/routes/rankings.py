@@ -3,30 +3,29 @@
 from fastapi import APIRouter, Response, UploadFile
 
 from consortia.gateway.caller import Call, Reader
+from consortia.gateway.fronts import stored_front
 from consortia.gateway.http import examples
 from consortia.gateway.http.body import Body
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.responses import json_response, report_response
 from consortia.gateway.http.uploads import Corrections, uploaded
-from consortia.gateway.selections import read_selection
+from consortia.gateway.selections import read_team
 from consortia.gateway.tables import TABLE, read_table
 from consortia.model.messages.standings import RankingTask, Standings
+from consortia.model.network.panel import pairwise_weights
 from consortia.model.ranking.company_ranking import CompanyRanking, company_ranking
 from consortia.model.ranking.matrix import ranking_of
 from consortia.model.ranking.reranking import (
-    StoredFront,
     check_reranking,
     front_matrix,
-    read_front,
     reranking_of,
 )
+from consortia.model.schema.panel import Pairwise, Weights
 from consortia.model.schema.ranking import Ranking, Reranking, Table
-from consortia.model.schema.selection import Result, Selection
-from consortia.runtime.errors import Conflict
+from consortia.model.validation.panel import check_pairwise
 from consortia.runtime.wire import pack, unpack
 from consortia.runtime.workers import off_loop
 from consortia.sheets.importers.ranking import import_ranking
-from consortia.v1.casebase_pb2 import ListAlternativesRequest, Page
 from consortia.v1.ranking_pb2 import RankRequest
 from consortia.v1.ranking_pb2_grpc import RankingServiceStub
 from consortia.web.report.render import render_ranking_report
@@ -37,6 +36,13 @@ _NEW_WEIGHTS = {
     "objectives": [
         {"criterion": objective["criterion"], "weight": weight}
         for objective, weight in zip(examples.REQUEST["objectives"], ("low", "very high"), strict=False)
+    ]
+}
+_PAIRWISE = {
+    "pairwise": [
+        {"a": "cost", "b": "quality", "ratio": 3},
+        {"a": "cost", "b": "time", "ratio": 5},
+        {"a": "quality", "b": "time", "ratio": 2},
     ]
 }
 
@@ -77,14 +83,22 @@ async def rank_selection(caller: Reader, selection_id: str, body: Body) -> Respo
 
     A selection that has no alternatives, or none yet, answers 409.
     """
-    result = await _result(caller, selection_id)
+    front = await stored_front(caller, selection_id)
+    result = front.result
     reranking = await body.parse(
         Reranking, lambda given, faults: check_reranking(given, result, caller.limits, faults)
     )
-    front = await _front(caller, selection_id, result)
     matrix = front_matrix(front, reranking)
     standings = await _rank(caller, matrix.task(reranking, result.seed))
-    return await off_loop(lambda: json_response(reranking_of(front, matrix, standings, reranking)))
+    leaders = [(await read_team(caller, selection_id, matrix.ids[row]))[0] for row in standings.order[:2]]
+    return await off_loop(lambda: json_response(reranking_of(front, matrix, standings, reranking, leaders)))
+
+
+@router.post("/weights", **describe(body=Pairwise, example=_PAIRWISE, answer=Weights))
+async def weigh(caller: Reader, body: Body) -> Response:
+    """Weights from comparisons in pairs, by the analytic hierarchy process, and how consistent those are."""
+    given = await body.parse(Pairwise, lambda given, faults: check_pairwise(given, caller.limits, faults))
+    return json_response(await off_loop(pairwise_weights, given.pairwise))
 
 
 async def _company_ranking(
@@ -95,27 +109,6 @@ async def _company_ranking(
         size, import_ranking, files, [*filter(None, corrections or ())], caller.limits
     )
     return await off_loop(company_ranking, read, await _rank(caller, read.matrix.task(read.options)))
-
-
-async def _result(caller: Call, selection_id: str) -> Result:
-    record = await read_selection(caller, selection_id)
-    result = (await off_loop(Selection.model_validate_json, record.document)).result
-    if result is None or not result.count:
-        advice = "" if record.ended else " Wait until it has ended."
-        raise Conflict(f"The selection is {record.status}, and has no alternatives to rank.{advice}")
-    return result
-
-
-async def _front(caller: Call, selection_id: str, result: Result) -> StoredFront:
-    documents: list[bytes] = []
-    page = Page(limit=result.count)
-    while True:
-        request = ListAlternativesRequest(tenant=caller.tenant, selection_id=selection_id, page=page)
-        reply = await caller.casebase.ListAlternatives(request)
-        documents += reply.alternatives
-        if not reply.next:
-            return await off_loop(read_front, result, documents)
-        page.cursor = reply.next
 
 
 async def _rank(caller: Call, task: RankingTask) -> Standings:

@@ -3,9 +3,10 @@
 from fastapi import APIRouter, Response
 
 from consortia.gateway.caller import Call, Caller
+from consortia.gateway.data_changes import with_changes
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.responses import report_response
-from consortia.gateway.selections import read_selection
+from consortia.gateway.selections import read_selection, read_team
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import GetSelectionInputRequest, ListAlternativesRequest, Page
@@ -20,7 +21,7 @@ _POINT_BYTES = 500
 
 @router.get("/selections/{selection_id}/report", **describe(media=["text/html"], errors=[409]))
 async def get_report(caller: Caller, selection_id: str) -> Response:
-    """One HTML file that needs no network: the recommendation with its reasons, or the diagnosis.
+    """One HTML file that needs no network: the decision or the recommendation, or else the diagnosis.
 
     Until the selection has ended, the answer is 409.
     """
@@ -31,9 +32,11 @@ async def get_report(caller: Caller, selection_id: str) -> Response:
         GetSelectionInputRequest(tenant=caller.tenant, id=selection_id)
     )
     points = await _points(caller, selection_id)
-    size = len(record.document) + len(given.request) + len(given.network) + _POINT_BYTES * len(points)
+    team = (await read_team(caller, selection_id, None))[0] if points else None
+    document = await with_changes(caller, record)
+    size = len(document) + len(given.request) + len(given.network) + _POINT_BYTES * len(points)
     html = await caller.compute(
-        size, render_stored_report, record.document, points, given.request, given.network
+        size, render_stored_report, document, points, given.request, given.network, team
     )
     return report_response(html, f"report-{record.id}")
 

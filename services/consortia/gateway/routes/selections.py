@@ -6,16 +6,26 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
 from consortia.gateway.caller import Caller
+from consortia.gateway.data_changes import changes_for, with_changes
 from consortia.gateway.http import examples
 from consortia.gateway.http.body import Body
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.parameters import IdempotencyKey, Paging, Wait, fresh_key
 from consortia.gateway.http.progress import progress_events
 from consortia.gateway.http.responses import Page, json_response, page_response
-from consortia.gateway.selections import CALL_MARGIN, create_selection, read_selection, started_response
+from consortia.gateway.selections import (
+    CALL_MARGIN,
+    create_selection,
+    read_selection,
+    read_team,
+    started_response,
+)
+from consortia.model.common.faults import InvalidInput, quoted
 from consortia.model.schema.alternative import Alternative
+from consortia.model.schema.evaluation import CurrentAlternative
 from consortia.model.schema.request import Request
-from consortia.model.schema.selection import Selection, Status
+from consortia.model.schema.selection import Naming, Selection, Status
+from consortia.runtime.errors import NotFound
 from consortia.v1 import casebase_pb2 as pb
 
 router = APIRouter(prefix="/v1", tags=["Selections"])
@@ -61,7 +71,18 @@ async def list_selections(
 @router.get("/selections/{selection_id}", **describe(answer=Selection))
 async def get_selection(caller: Caller, selection_id: str, wait: Wait) -> Response:
     """Its status, and once it has ended its result with the first ten alternatives, or its diagnosis."""
-    return json_response((await read_selection(caller, selection_id, wait)).document)
+    return json_response(await with_changes(caller, await read_selection(caller, selection_id, wait)))
+
+
+@router.patch(
+    "/selections/{selection_id}", **describe(body=Naming, example={"name": "Cheapest"}, answer=Selection)
+)
+async def name_selection(caller: Caller, selection_id: str, body: Body) -> Response:
+    """Give it another name. The Selection in the answer leaves out its result."""
+    request = pb.NameSelectionRequest(
+        tenant=caller.tenant, id=selection_id, name=(await body.parse(Naming)).name
+    )
+    return json_response((await caller.casebase.NameSelection(request)).selection.document)
 
 
 @router.delete("/selections/{selection_id}", **describe(status=204, errors=[409]))
@@ -85,6 +106,21 @@ async def list_alternatives(caller: Caller, selection_id: str, paging: Paging) -
     request = pb.ListAlternativesRequest(tenant=caller.tenant, selection_id=selection_id, page=paging)
     reply = await caller.casebase.ListAlternatives(request)
     return page_response(reply.alternatives, reply.next)
+
+
+@router.get(
+    "/selections/{selection_id}/alternatives/{alternative_id}",
+    **describe(answer=CurrentAlternative, errors=[409]),
+)
+async def get_alternative(caller: Caller, selection_id: str, alternative_id: str) -> Response:
+    """One alternative, or an accepted team that was made by hand, with its `data_changes`."""
+    try:
+        team, record = await read_team(caller, selection_id, alternative_id)
+    except InvalidInput:
+        raise NotFound(f"The selection has no alternative {quoted(alternative_id)}.") from None
+    return json_response(
+        CurrentAlternative(**dict(team), data_changes=await changes_for(caller, record, team))
+    )
 
 
 @router.get("/selections/{selection_id}/progress", **describe(media=["text/event-stream"]))

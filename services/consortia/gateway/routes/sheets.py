@@ -9,17 +9,19 @@ from consortia.gateway import sheets
 from consortia.gateway.caller import Caller, Reader
 from consortia.gateway.cases import all_cases
 from consortia.gateway.http.openapi import describe
-from consortia.gateway.http.parameters import IdempotencyKey
+from consortia.gateway.http.parameters import IdempotencyKey, IfMatch
 from consortia.gateway.http.responses import json_response
 from consortia.gateway.http.uploads import Corrections, uploaded
-from consortia.gateway.networks import create_network, etag
+from consortia.gateway.networks import create_network, etag, put_network
 from consortia.gateway.schedules import schedule_file
 from consortia.gateway.selections import read_selection
 from consortia.model.common.document import Answer, Date
 from consortia.model.network.defaults import network_objectives
+from consortia.model.schema.difference import DataChange
 from consortia.model.schema.guess import Guess
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Objective
+from consortia.model.schema.panel import Member
 from consortia.model.schema.request import Request
 from consortia.runtime.workers import off_loop
 from consortia.sheets.exporters.ics import ICS_TYPE
@@ -51,6 +53,8 @@ class Findings(Answer):
     warnings: list[str]
     objectives: list[Objective]
     """Those that the files name, with their weights, or else the default ones."""
+    panel: list[Member] | None = None
+    """Where the files have one. `objectives` then has its weights."""
 
 
 class ImportedProjects(Findings):
@@ -70,6 +74,16 @@ class Import(Findings):
     """Where there are activities: a request for `POST /v1/selections`. In a dry run it names no network."""
     network: Network | None = None
     """In a dry run, what would be stored."""
+
+
+class NewVersion(Findings):
+    """Sheets read as the next version of a stored network."""
+
+    id: str
+    version: int
+    """The new one. In a dry run, the one that it was compared with, for `If-Match`."""
+    changes: list[DataChange]
+    request: Request | None = None
 
 
 class ObjectiveList(Answer):
@@ -104,6 +118,31 @@ async def import_network(
     request = {"request": {"network_id": stored.id} | read.request} if read.request else {}
     headers = {"Location": f"/v1/networks/{stored.id}"} | etag(stored.version)
     return json_response({"id": stored.id, "version": stored.version} | read.findings | request, 201, headers)
+
+
+@router.post("/networks/{network_id}/import", **describe(answer=NewVersion, errors=[409, 412]))
+async def import_version(
+    caller: Caller,
+    network_id: str,
+    allowed: IfMatch,
+    file: list[UploadFile],
+    corrections: Corrections = None,
+    dry_run: Annotated[bool, Query(description="Show what would change, and store nothing.")] = False,
+) -> Response:
+    """Replace a stored network with what the files hold, as a new version, and list what changes.
+
+    Its name, epoch, calendar and currency stay unless the files give them. Its cases stay as they are.
+    """
+    stored = await caller.network(network_id)
+    allowed.require(stored.version)
+    files, size = await uploaded(file)
+    arguments = stored.json, files, [*filter(None, corrections or ())], caller.limits
+    read = await caller.compute(size + len(stored.json), sheets.read_version, *arguments)
+    version = stored.version
+    if not dry_run:
+        version = (await put_network(caller, network_id, read.network, version)).version
+    request = {"request": {"network_id": stored.id} | read.request} if read.request else {}
+    return json_response({"id": stored.id, "version": version} | read.findings | request, 200, etag(version))
 
 
 @router.post("/networks/{network_id}/projects/import", **describe(answer=ImportedProjects))

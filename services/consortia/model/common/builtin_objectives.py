@@ -75,7 +75,7 @@ CHANGES = "changes"
 
 BUILTIN_OBJECTIVES = {
     TOTAL_COST: BuiltinObjective(ObjectiveKind.TOTAL, "Total cost"),
-    MAKESPAN: BuiltinObjective(ObjectiveKind.MAKESPAN, "Makespan", "days"),
+    MAKESPAN: BuiltinObjective(ObjectiveKind.MAKESPAN, "Total duration", "days"),
     PARTNER_COUNT: BuiltinObjective(ObjectiveKind.PARTNER_COUNT, "Partners"),
     CHANGES: BuiltinObjective(ObjectiveKind.TOTAL, "Changes"),
 }

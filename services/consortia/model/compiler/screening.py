@@ -55,18 +55,28 @@ class Screen:
         screened = ScreeningResult(np.ones(len(candidates.company), bool), {}, [], {})
         if task.is_frozen:
             return screened
-        for rule, passes in self._named_rules(task, candidates.company):
-            remove(screened, candidates, passes, rule)
-        for index, constraint in enumerate(self._context.request.constraints):
-            if constraint.activities is None or task.activity.id in constraint.activities:
-                passes = self._passes(index, candidates)
-                if constraint.soft:
-                    known = [name for name, criterion in task.tolerated if criterion == constraint.criterion]
-                    is_known = np.isin(candidates.company, self._context.indices(known))
-                    screened.breaches[index], screened.counted[index] = ~passes, ~passes & ~is_known
-                else:
-                    remove(screened, candidates, passes, "constraint", index)
+        for rule, index, passes in self.hard_rules(task, candidates):
+            remove(screened, candidates, passes, rule, index)
+        for index, constraint in self._constraints(task, soft=True):
+            known = [name for name, criterion in task.tolerated if criterion == constraint.criterion]
+            fails, is_known = (
+                ~self._passes(index, candidates),
+                np.isin(candidates.company, self._context.indices(known)),
+            )
+            screened.breaches[index], screened.counted[index] = fails, fails & ~is_known
         return screened
+
+    def hard_rules(self, task: Task, candidates: Candidates) -> Iterator[tuple[str, int | None, Bools]]:
+        """Each one's kind, its position if it is a constraint, and a mask of the candidates that pass it."""
+        for rule, passes in self._named_rules(task, candidates.company):
+            yield rule, None, passes
+        for index, _ in self._constraints(task, soft=False):
+            yield "constraint", index, self._passes(index, candidates)
+
+    def _constraints(self, task: Task, *, soft: bool) -> Iterator[tuple[int, Constraint]]:
+        for index, constraint in enumerate(self._context.request.constraints):
+            if constraint.soft == soft and task.activity.id in (constraint.activities or [task.activity.id]):
+                yield index, constraint
 
     def _named_rules(self, task: Task, companies: Ints) -> Iterator[tuple[str, Bools]]:
         context, activity = self._context, task.activity

@@ -15,6 +15,7 @@ from consortia.model.common.text import listed, ranks
 from consortia.model.compiler.scoring import closeness
 from consortia.model.network.index import Ratings
 from consortia.model.network.outliers import Rated, outlier_warnings, ratio_fault
+from consortia.model.network.panel import weighted_by
 from consortia.model.network.scale import FittedScale, Scale
 from consortia.model.ranking.matrix import Matrix, weights_of, within_bounds
 from consortia.model.ranking.quotes import list_quotes
@@ -45,7 +46,7 @@ class CompanyTable:
                 [Fault("", "no company can supply what is needed, so there is nobody to rank")]
             )
         self._warn_of_omissions(request)
-        self.objectives = self._add_objectives(objectives)
+        self.objectives = self._add_objectives(weighted_by(request.panel if request else (), objectives))
         self._whole = self._matrix()
         self.matrix = within_bounds(self._whole, self.objectives)
 

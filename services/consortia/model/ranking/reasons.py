@@ -77,7 +77,7 @@ def value_text(info: ObjectiveInfo, value: float, digits: int = 4) -> str:
         return term if _is_term(info.terms, value) else f"about {term} ({figure(value, digits - 2)})"
     if info.aggregate == "mean" and info.type == "binary":
         share = figure(100 * value, digits - 1)
-        return {"0": "no", "100": "yes"}.get(share, f"{share}% yes")
+        return {"0": "no", "100": "yes"}.get(share, f"yes in {share}% of the work")
     if info.type == "percentage":
         return f"{figure(value, digits - 1)}%"
     return with_unit((amount if info.criterion == TOTAL_COST else figure)(value, digits), info.unit)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from consortia.model.common.arrays import Floats, floats
 from consortia.model.common.builtin_objectives import CHANGES
-from consortia.model.common.document import Answer
 from consortia.model.common.faults import Faults, quoted
 from consortia.model.common.limits import Limits
 from consortia.model.common.text import counted, listed
+from consortia.model.compiler.scoring import closeness
+from consortia.model.messages.problem import VALUE
 from consortia.model.messages.standings import Standings, precedence_by_value
 from consortia.model.ranking.matrix import (
     Matrix,
@@ -18,36 +19,51 @@ from consortia.model.ranking.matrix import (
     weights_of,
     within_bounds,
 )
-from consortia.model.ranking.reasons import teams
-from consortia.model.schema.alternative import Alternative, Distances
+from consortia.model.ranking.reasons import figures_of, teams
+from consortia.model.schema.alternative import Alternative, TeamOutline
 from consortia.model.schema.objective import Objective
 from consortia.model.schema.ranking import Ranking, Reranking
-from consortia.model.schema.selection import Result
+from consortia.model.schema.selection import ObjectiveInfo, Result
 from consortia.model.validation.request import check_weights
 
 
-class _Figures(Answer):
+class FrontRow(NamedTuple):
     """The part of an `Alternative` that ranking reads."""
 
-    id: str
-    objectives: dict[str, float]
-    distances: dict[str, Distances]
+    outline: TeamOutline
+    figures: Floats  # [M, 3]
 
 
 class StoredFront(NamedTuple):
+    """A selection's result and every alternative, without their assignments."""
+
     result: Result
-    documents: dict[str, bytes]  # each alternative's JSON, by its id
+    outlines: dict[str, TeamOutline]  # by id, best first
     figures: Floats  # [K, M, 3]
 
+    @classmethod
+    def of(cls, result: Result, rows: Sequence[FrontRow]) -> "StoredFront":
+        """`rows` are best first."""
+        bare = result.model_copy(update={"alternatives": [], "explanation": None, "scenario_trees": None})
+        outlines = {row.outline.alternative: row.outline for row in rows}
+        return cls(bare, outlines, floats([row.figures for row in rows]))
 
-def read_front(result: Result, documents: Sequence[bytes]) -> StoredFront:
-    criteria = [info.criterion for info in result.objectives]
-    rows = [_Figures.model_validate_json(document) for document in documents]
-    figures = [
-        [(row.objectives[c], row.distances[c].ideal, row.distances[c].anti_ideal) for c in criteria]
-        for row in rows
-    ]
-    return StoredFront(result, dict(zip((row.id for row in rows), documents, strict=True)), floats(figures))
+    def rank_of(self, team: Alternative) -> int:
+        """Where another team on the same scales would stand."""
+        result, criteria = self.result, [info.criterion for info in self.result.objectives]
+        is_ahead = (
+            closeness(self.figures, floats([result.weights[c] for c in criteria])) > team.closeness + 1e-9
+        )
+        if result.fewest_changes_first:
+            gaps = (team.objectives[CHANGES] - self.figures[:, criteria.index(CHANGES), VALUE]).round(9)
+            is_ahead = (gaps > 0) | ((gaps == 0) & is_ahead)
+        return 1 + int(is_ahead.sum())
+
+
+def read_rows(documents: Sequence[bytes], objectives: Sequence[ObjectiveInfo]) -> list[FrontRow]:
+    """From the JSON of some alternatives."""
+    parsed = map(Alternative.model_validate_json, documents)
+    return [FrontRow(TeamOutline.of(team), figures_of(team, objectives)) for team in parsed]
 
 
 def check_reranking(reranking: Reranking, result: Result, limits: Limits, faults: Faults) -> None:
@@ -65,8 +81,8 @@ def front_matrix(front: StoredFront, reranking: Reranking) -> Matrix:
     objectives = front.result.objectives
     leads, criteria = _changes_lead(front.result, reranking), [info.criterion for info in objectives]
     matrix = Matrix(
-        ids=list(front.documents),
-        names=[None] * len(front.documents),
+        ids=list(front.outlines),
+        names=[None] * len(front.outlines),
         figures=front.figures,
         precedence=precedence_by_value(signed(front.figures, objectives), criteria, front.result.scaling),
         objectives=objectives,
@@ -77,14 +93,20 @@ def front_matrix(front: StoredFront, reranking: Reranking) -> Matrix:
     return within_bounds(matrix, reranking.objectives)
 
 
-def reranking_of(front: StoredFront, matrix: Matrix, standings: Standings, reranking: Reranking) -> Ranking:
-    first_two = [
-        Alternative.model_validate_json(front.documents[matrix.ids[row]]).model_copy(
-            update={"rank": int(standings.ranks[row])}
-        )
-        for row in standings.order[:2]
-    ]
-    return ranking_of(matrix, standings, reranking, teams(first_two, matrix.objectives))
+def reranking_of(
+    front: StoredFront,
+    matrix: Matrix,
+    standings: Standings,
+    reranking: Reranking,
+    leaders: Sequence[Alternative],
+) -> Ranking:
+    """`leaders` are the first two in the standings."""
+    ranks = standings.ranks[standings.order].tolist()
+    first_two = [team.model_copy(update={"rank": rank}) for team, rank in zip(leaders, ranks, strict=False)]
+    ranking = ranking_of(matrix, standings, reranking, teams(first_two, matrix.objectives))
+    for ranked in ranking.alternatives:
+        ranked.team = front.outlines[ranked.id]
+    return ranking
 
 
 def _weighted(reranking: Reranking) -> list[Objective]:

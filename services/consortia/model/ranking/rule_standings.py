@@ -27,12 +27,12 @@ class RuleStanding(NamedTuple):
 
 def rule_standings(result: Result, team: Alternative) -> list[RuleStanding]:
     """In the order of the request."""
-    names = {partner.company: partner.name for work in team.assignments for partner in work.partners}
+    names = team.partner_names
     return [
         RuleStanding(
             rule,
             found,
-            found.holder and (names.get(found.holder) or found.holder),
+            found.holder and names.get(found.holder, found.holder),
             _price_text(rule, found) if team.id == result.alternatives[0].id else "",
         )
         for rule, found in zip(result.rules or (), team.rules or (), strict=False)

@@ -79,6 +79,7 @@ class RequestEditor:
             apply_patch(self._data, edits)
         if revision.objectives:
             self._data["objectives"] = [objective.to_data() for objective in revision.objectives]
+            self._data.pop("panel", None)
             self._origins["/objectives"] = "/objectives"
         if revision.options:
             self._data["options"] = self._data.get("options", {}) | revision.options.to_data()

@@ -115,7 +115,7 @@ class Alternative(Answer):
     objectives: dict[str, float]
     distances: dict[str, Distances]
     origin: str = "search"
-    """search; case or segment where it repeats past successes; current where a repair keeps the team."""
+    """search; case or segment if it repeats past successes; current if a repair keeps the team; or hand."""
     cases: list[str] | None = None
     """The past cases that support it."""
     breaches: list[Breach] = Field(default_factory=list)
@@ -126,6 +126,8 @@ class Alternative(Answer):
     """Where the request has any."""
     projects: list[ProjectFigures]
     changes: list[Change] | None = None
+    cost_change: float | None = None
+    """In a repair, how much more its assignments cost than those of the team that it repairs."""
     rank_shares: list[float] | None = None
     """Over all possible weights, how often it comes first, second, and so on."""
     distance_to_ideal: dict[str, float] | None = None
@@ -138,3 +140,29 @@ class Alternative(Answer):
         """The date of day 0, as far as its assignments' dates tell it."""
         work = self.assignments[0]
         return work.start_date and work.start_date - datetime.timedelta(days=work.start // 1)
+
+    @property
+    def cost(self) -> float:
+        """That of all its projects."""
+        return sum(project.cost for project in self.projects)
+
+    @property
+    def partner_names(self) -> dict[str, str]:
+        """By company id."""
+        return {p.company: p.name or p.company for work in self.assignments for p in work.partners}
+
+
+class TeamOutline(Answer):
+    """Enough of a team to tell it from others in a list."""
+
+    alternative: str
+    partners: list[str]
+    """The names of its first five."""
+    partner_count: int
+    cost: float
+
+    @classmethod
+    def of(cls, team: Alternative) -> "TeamOutline":
+        """A team in brief."""
+        names = list(team.partner_names.values())
+        return cls(alternative=team.id, partners=names[:5], partner_count=len(names), cost=team.cost)

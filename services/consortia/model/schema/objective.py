@@ -38,6 +38,11 @@ Weight = Annotated[
 ]
 
 
+def importance_of(weight: float | str) -> float:
+    """A valid weight as a number."""
+    return _WORD_WEIGHTS[folded(weight)] if isinstance(weight, str) else float(weight)
+
+
 class Objective(Document):
     """A criterion to optimise over the whole team, with its weight and any bounds on its value."""
 
@@ -54,9 +59,7 @@ class Objective(Document):
     @property
     def importance(self) -> float:
         """The weight as a number, before the weights are scaled to sum to 1."""
-        if self.weight is None:
-            return 1.0
-        return _WORD_WEIGHTS[folded(self.weight)] if isinstance(self.weight, str) else float(self.weight)
+        return 1.0 if self.weight is None else importance_of(self.weight)
 
 
 class Constraint(Document):

@@ -5,6 +5,7 @@ from typing import Annotated, Final, Literal
 from pydantic import Field
 
 from consortia.model.common.document import Answer, Count, Document, Id, Seed, Text, Value
+from consortia.model.schema.alternative import TeamOutline
 from consortia.model.schema.explanation import Explanation
 from consortia.model.schema.network import Criterion
 from consortia.model.schema.objective import Objective
@@ -101,6 +102,8 @@ class Ranked(Answer):
     """Its rank by each method."""
     rank_shares: list[float] | None = None
     """Over all possible weights, how often it comes first, second, and so on."""
+    team: TeamOutline | None = None
+    """In a ranking of a selection: who they are, and what they cost."""
     reason: str | None = None
     """In a ranking of files, for each of the first thousand: why it stands where it does."""
 

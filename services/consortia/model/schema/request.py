@@ -21,6 +21,7 @@ from consortia.model.common.document import (
 from consortia.model.schema.distribution import Amount, Distribution, mean_of
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Constraint, Objective
+from consortia.model.schema.panel import MOST_MEMBERS, Member
 from consortia.model.schema.rule import Package, Rule
 
 Scaling = Literal["candidates", "network"]
@@ -212,10 +213,14 @@ class Options(Document):
 class Request(Document):
     """Projects to staff from one network. Give either `network_id` or `network`."""
 
+    name: Text | None = None
+    """The selection's, such as "Cheapest" or "With our rules"."""
     network_id: Id | None = None
     network: Network | None = None
     projects: list[Project] = Field(min_length=1)
     objectives: list[Objective] = Field(min_length=1)
+    panel: list[Member] = Field(default_factory=list, max_length=MOST_MEMBERS)
+    """Several decision makers. The mean of their weights replaces those of the objectives."""
     constraints: list[Constraint] = Field(default_factory=list, max_length=1000)
     rules: list[Rule] = Field(default_factory=list, max_length=200)
     """Bounds on the whole team, such as a cap on any partner's share."""

@@ -6,15 +6,17 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from consortia.model.common.builtin_objectives import CHANGES
-from consortia.model.common.document import Answer
-from consortia.model.schema.alternative import Alternative
+from consortia.model.common.document import Answer, Document, Text
+from consortia.model.schema.alternative import Alternative, TeamOutline
 from consortia.model.schema.diagnosis import Diagnosis
+from consortia.model.schema.difference import DataChange, Withdrawal
 from consortia.model.schema.explanation import Explanation
 from consortia.model.schema.guess import Doubt
-from consortia.model.schema.network import Calendar
+from consortia.model.schema.network import Calendar, Network
 from consortia.model.schema.operation.acceptance import Acceptance, EventName
+from consortia.model.schema.panel import Compromise, MemberChoice
 from consortia.model.schema.ranking import Agreement, Stability
-from consortia.model.schema.request import Scaling
+from consortia.model.schema.request import Request, Scaling
 from consortia.model.schema.risk import MeanValuePlan
 from consortia.model.schema.rule import RuleInfo
 from consortia.model.schema.tree import ScenarioTree
@@ -83,6 +85,10 @@ class Result(Answer):
     explanation: Explanation | None = None
     rules: list[RuleInfo] | None = None
     """The request's rules in words, each with its price if it binds."""
+    panel: list[MemberChoice] | None = None
+    compromise: Compromise | None = None
+    withdrawals: list[Withdrawal] | None = None
+    """Of companies in any alternative. The winner's are among the warnings too."""
     scenario_trees: dict[str, ScenarioTree] | None = None
     """For each project with uncertainty, the tree that its expected costs come from."""
     mean_value_plan: MeanValuePlan | None = None
@@ -105,9 +111,33 @@ class Result(Answer):
         return self
 
 
-class Selection(Answer):
+class Naming(Document):
+    """A new name for a selection."""
+
+    name: Text
+    """An empty one removes it."""
+
+
+class Heading(Answer):
+    """What a list shows of a selection. One from an earlier release has at most a name."""
+
+    name: str | None = None
+    projects: list[str] | None = None
+    """The names of its first ten."""
+    currency: str | None = None
+
+    @staticmethod
+    def of(request: Request, network: Network) -> "Heading":
+        """That of a new selection."""
+        projects = [project.name or project.id for project in request.projects[:10]]
+        return Heading(name=request.name or None, projects=projects, currency=network.currency)
+
+
+class Selection(Heading):
     id: str
     status: Status
+    team: TeamOutline | None = None
+    """The team that was last accepted, or else the best."""
     parent: str | None = None
     at: float | None = None
     """In a re-selection, the day on which the change is known."""
@@ -126,3 +156,8 @@ class Selection(Answer):
     """True once a later change has put it out of date, so that it can no longer be accepted."""
     superseded_by: str | None = None
     """The selection that overtook it."""
+    data_changes: list[DataChange] | None = None
+    """What the network now says otherwise of the partners in the first ten teams and in the accepted one.
+
+    Lists and the progress stream leave it out.
+    """

@@ -10,11 +10,13 @@ from consortia.model.common.document import is_number
 from consortia.model.common.faults import Faults, Path, pointer, quoted
 from consortia.model.common.limits import Limits
 from consortia.model.network.links import has_cells
+from consortia.model.network.panel import weighted_by
 from consortia.model.schema.distribution import sums_to_one
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Constraint, Objective
 from consortia.model.schema.request import Activity, Project, Request, Split, Stage
 from consortia.model.validation.network import checked_day
+from consortia.model.validation.panel import check_panel
 from consortia.model.validation.rules import check_packages, check_rule_criteria, check_rules
 from consortia.model.validation.values import NO_OBJECTIVE, ValueCheck
 
@@ -37,12 +39,21 @@ def check_projects(request: Request, limits: Limits, faults: Faults) -> None:
             check_stages(
                 uncertainty.stages, uncertainty.samples, ("projects", index, "uncertainty"), limits, faults
             )
-    check_weights(request.objectives, limits, faults)
+    check_panel(request.panel, request.objectives, faults)
+    check_weights(counted_objectives(request), limits, faults)
     work = {activity.id for project in request.projects for activity in project.work}
     for index, constraint in enumerate(request.constraints):
         for number, name in enumerate(constraint.activities or ()):
             _check_work(name, activities, work, ("constraints", index, "activities", number), faults)
     check_rules(request, faults)
+
+
+def counted_objectives(request: Request) -> list[Objective]:
+    """With the panel's weights, if it has a panel. Under a faulty one, they all count equally."""
+    check_panel(request.panel, request.objectives, faults := Faults())
+    if faults.found:
+        return [Objective(criterion=objective.criterion) for objective in request.objectives]
+    return weighted_by(request.panel, request.objectives)
 
 
 def check_weights(objectives: Sequence[Objective], limits: Limits, faults: Faults) -> None:
@@ -173,7 +184,7 @@ class RequestCheck:
         for index, rule in enumerate(request.rules):
             listed = rule.of.companies if rule.of else None
             faults.all_known(("rules", index, "of", "companies"), "company", listed, self.companies)
-        weighted = [objective for objective in request.objectives if objective.importance]
+        weighted = [objective for objective in counted_objectives(request) if objective.importance]
         if weighted and not any(self._can_be_scored(objective, is_repair) for objective in weighted):
             detail = "no objective with a weight can be scored: an edge criterion needs linked activities"
             needs = "a weight of its own" if is_repair else "a re-selection"

@@ -39,7 +39,7 @@ def removals_of(compiled: Compiled, options: ActivityOptions) -> Iterator[Descri
     """One activity's removals, in the order in which the rules were applied."""
     left, owner = len(options.candidates.company), activity_name(compiled.context, options.task)
     for each in options.screened.removals:
-        kind, path, subject = _source(compiled, options, each)
+        kind, path, subject = source_of(compiled, options, each)
         companies = [compiled.companies[company] for company in each.companies[:_NAMED_COMPANIES]]
         whom = _share(options, len(each.companies), left)
         if len(companies) == 1 and kind != "withdrawn":
@@ -67,7 +67,7 @@ def _share(options: ActivityOptions, count: int, left: int) -> str:
     return f"{'all' if is_first else 'the last'} {counted(count, noun)}"
 
 
-def _source(
+def source_of(
     compiled: Compiled, options: ActivityOptions, removal: screening.RemovedCandidates
 ) -> tuple[str, Path, str]:
     """A removal's rule, its place in the request, and its name in a sentence."""

@@ -87,6 +87,13 @@ class TeamSchedule:
                 return None, attempt
         return None, min(passes, _MOST_PASSES)
 
+    def forced(self) -> tuple[Floats, list[int]]:
+        """Starts in the team's own order, however late; and the activities for which there never is room."""
+        without_room: list[int] = []
+        return floats(
+            self._place(self._own_order, self._choice, self._durations, without_room)[0]
+        ), without_room
+
     def _critical_path(self) -> None:
         durations, precedences = self._durations, self._precedences
         self._first_times = precedences.earliest_times(self._earliest, durations)
@@ -113,9 +120,16 @@ class TeamSchedule:
         return found
 
     def _place(
-        self, order: Sequence[int], choice: Sequence[int], durations: Sequence[float]
+        self,
+        order: Sequence[int],
+        choice: Sequence[int],
+        durations: Sequence[float],
+        without_room: list[int] | None = None,
     ) -> tuple[list[float], int | None]:
-        """Each activity in turn at its earliest start. The second result is the first to find none."""
+        """Each activity in turn at its earliest start. The second result is the first to find none.
+
+        With `without_room`, dates are ignored. Work that never fits is added to it, and holds no capacity.
+        """
         starts, finishes, free = [0.0] * len(order), [0.0] * len(order), self._new_profiles()
         for activity in order:
             duration, needs = (
@@ -124,7 +138,12 @@ class TeamSchedule:
             )
             start = self._first_start(activity, duration, starts, finishes, needs)
             if start is None:
-                return starts, activity
+                if without_room is None:
+                    return starts, activity
+                ready = self._ready(activity, duration, starts, finishes)
+                if (start := first_fit(needs, ready, duration)) == math.inf:
+                    start, needs = ready, []
+                    without_room.append(activity)
             starts[activity], finishes[activity] = start, start + duration
             for profile, load in needs:
                 profile.add(start, start + duration, -load)
@@ -138,12 +157,16 @@ class TeamSchedule:
         finishes: Sequence[float],
         needs: Sequence[tuple[Profile, float]],
     ) -> float | None:
-        ready = ready_time(
-            self._precedences, activity, self._earliest[activity], duration, starts, finishes, max
-        )
-        start = first_fit(needs, ready, duration)
+        start = first_fit(needs, self._ready(activity, duration, starts, finishes), duration)
         latest = min(self._latest[activity], self._deadline[activity] - duration) + TOLERANCE
         return start if start <= latest and start < math.inf else None
+
+    def _ready(
+        self, activity: int, duration: float, starts: Sequence[float], finishes: Sequence[float]
+    ) -> float:
+        return ready_time(
+            self._precedences, activity, self._earliest[activity], duration, starts, finishes, max
+        )
 
     def _hold(self, activity: int, sign: int) -> None:
         """Take the activity's load out of the team's free capacity, or with -1 put it back."""

@@ -13,7 +13,7 @@ from consortia.model.messages.problem import TOLERANCE
 from consortia.model.messages.stochastic import ChanceQuery, DistributionSpec, OfferLoad, ProjectUncertainty
 from consortia.model.schema.distribution import Amount
 from consortia.runtime.workers import off_loop
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 
 
 class CapacityUse(NamedTuple):
@@ -117,7 +117,7 @@ class LoadIndex:
         return offer.capacity if offer.available is None else 0.0
 
 
-async def assess(roles: Roles, compiled: Compiled, choices: Ints, starts: Floats) -> Floats:
+async def assess(roles: Scenarios, compiled: Compiled, choices: Ints, starts: Floats) -> Floats:
     """Each assignment's probability [K, A] of meeting the demand, or NaN where nothing is uncertain.
 
     It is the chance that all its partners deliver their shares, at the hardest time while it runs.
@@ -133,7 +133,7 @@ async def assess(roles: Roles, compiled: Compiled, choices: Ints, starts: Floats
 
 
 async def load_probabilities(
-    roles: Roles, compiled: Compiled, loads: list[OfferLoad], groups: Sequence[tuple[int, ...]] = ()
+    roles: Scenarios, compiled: Compiled, loads: list[OfferLoad], groups: Sequence[tuple[int, ...]] = ()
 ) -> tuple[Floats, list[float]]:
     """The probability that each load fits its offer in the hardest branch, and that all of each group do."""
     projects = list(map(ProjectUncertainty.of, compiled.context.request.projects))

@@ -27,7 +27,7 @@ from consortia.model.schema.operation.situation import Baseline, Held
 from consortia.model.schema.request import Request
 from consortia.model.schema.tree import ScenarioTree, TreeRequest
 from consortia.runtime.workers import off_loop
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 from consortia.selection.uncertainty.dates.padding import pad
 
 MODEL_SEED = 0
@@ -49,7 +49,7 @@ class Equivalents(NamedTuple):
 class EquivalentBuilder:
     """Gets deterministic equivalents from the scenarios role, and caches them for the diagnosis's trials."""
 
-    def __init__(self, roles: Roles, ratings: Ratings) -> None:
+    def __init__(self, roles: Scenarios, ratings: Ratings) -> None:
         self._roles, self._ratings = roles, ratings
         self._plans: dict[str, PlanningValues] = {}
 

@@ -13,7 +13,7 @@ from consortia.model.compiler.options import ActivityOptions
 from consortia.model.compiler.unplanned import UnplannedWork, demands_that_fill
 from consortia.model.messages.stochastic import RecoursePool, RecourseQuery, RecourseTask
 from consortia.model.schema.risk import Contingency
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 from consortia.selection.uncertainty.equivalents import MODEL_SEED
 
 
@@ -67,7 +67,7 @@ def pool_of(
     )
 
 
-async def evaluate_recourse(roles: Roles, compiled: Compiled, choices: Ints) -> list[RecourseOutcome]:
+async def evaluate_recourse(roles: Scenarios, compiled: Compiled, choices: Ints) -> list[RecourseOutcome]:
     """The outcome of each piece of unplanned work under the teams [K, A]. Equal loads are sent once."""
     recourse = []
     for competing in competing_work(compiled):

@@ -13,7 +13,7 @@ from consortia.model.compiler.describe import Scored
 from consortia.model.messages.problem import VALUE, Front
 from consortia.runtime.workers import off_loop
 from consortia.selection.fronts import non_dominated, within_limits
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 from consortia.selection.uncertainty.chance_loads import assess
 from consortia.selection.uncertainty.dates.punctuality import Punctuality
 from consortia.selection.uncertainty.recourse import RecourseOutcome, evaluate_recourse
@@ -41,7 +41,7 @@ class Reevaluation(NamedTuple):
     """[K] whether the team keeps its dates less often than the service level demands."""
 
 
-async def reevaluate(roles: Roles, compiled: Compiled, front: Front) -> Reevaluation:
+async def reevaluate(roles: Scenarios, compiled: Compiled, front: Front) -> Reevaluation:
     """Score the front, and drop the teams that break a rule or are dominated under their true figures.
 
     With certain data this only scores: it makes no remote call and keeps every team.

@@ -15,7 +15,7 @@ from consortia.model.network.tariff import Tariffs
 from consortia.model.schema.operation.situation import spent_on
 from consortia.model.schema.risk import CostSpread, RiskFigures
 from consortia.runtime.workers import off_loop
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 from consortia.selection.uncertainty.chance_loads import LoadIndex
 from consortia.selection.uncertainty.dates.durations import duration_law
 from consortia.selection.uncertainty.dates.schedules import team_schedule
@@ -25,7 +25,7 @@ SAMPLES = 2000
 """Enough to give a chance to about one percentage point."""
 
 
-async def simulate(roles: Roles, compiled: Compiled, choices: Ints, starts: Floats) -> list[RiskFigures]:
+async def simulate(roles: Scenarios, compiled: Compiled, choices: Ints, starts: Floats) -> list[RiskFigures]:
     """The risk figures of each team, given its options and planned starts as a row of [K, A]."""
     request, baseline = compiled.context.request, compiled.context.baseline
     query = SimulationQuery(

@@ -8,7 +8,7 @@ from consortia.model.compiler.scoring import closeness
 from consortia.model.messages.problem import VALUE, Problem
 from consortia.model.messages.stochastic import DistributionSpec, OfferLoad
 from consortia.runtime.workers import off_loop
-from consortia.selection.roles import Roles
+from consortia.selection.roles import Scenarios
 from consortia.selection.uncertainty.chance_loads import LoadIndex, load_probabilities
 from consortia.selection.uncertainty.dates import cuts
 from consortia.selection.uncertainty.reevaluation import CHANCE_ERROR, Reevaluation
@@ -18,7 +18,7 @@ _JUST_BELOW = 1 - 1e-6
 
 
 async def tighten(
-    roles: Roles, compiled: Compiled, problem: Problem, reevaluation: Reevaluation
+    roles: Scenarios, compiled: Compiled, problem: Problem, reevaluation: Reevaluation
 ) -> Problem | None:
     """A problem whose search may find teams that hold, or None if searching again would not help.
 
@@ -65,7 +65,7 @@ def _cut_dates(compiled: Compiled, problem: Problem, reevaluation: Reevaluation)
 
 
 async def _cut_capacities(
-    roles: Roles, compiled: Compiled, problem: Problem, reevaluation: Reevaluation
+    roles: Scenarios, compiled: Compiled, problem: Problem, reevaluation: Reevaluation
 ) -> Floats:
     """New capacity levels that exclude each load that missed its service level.
 

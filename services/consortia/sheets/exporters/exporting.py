@@ -17,6 +17,7 @@ from consortia.sheets.tables.settings import (
     EPOCH,
     NETWORK_NAME,
     OPTIONS,
+    SELECTION_NAME,
     WORKING_DAYS,
 )
 
@@ -101,6 +102,9 @@ def _request_sheets(writing: Writing, request: Record, order: list[str]) -> Iter
     yield writing.sheet(catalog.LINKS, links, "weights", _used(links, "weights", order))
     yield writing.sheet(catalog.STAGES, _parts(stages, "branches", "project", "stage", "rate"))
     yield writing.sheet(catalog.OBJECTIVES, request["objectives"])
+    panel, weighed = request.get("panel", []), [objective["criterion"] for objective in request["objectives"]]
+    yield writing.sheet(catalog.PANEL, panel, "weights", _used(panel, "weights", weighed))
+    yield writing.sheet(catalog.PAIRWISE, _parts(panel, "pairwise", "name"))
     yield writing.sheet(catalog.CONSTRAINTS, request.get("constraints", []))
     yield writing.sheet(catalog.RULES, list(map(_rule_row, request.get("rules", []))))
     yield writing.sheet(catalog.EXCLUSIONS, pairs)
@@ -114,10 +118,12 @@ def _rule_row(rule: Record) -> Record:
 def _settings(writing: Writing, network: Record, request: Record) -> Sheet:
     if "calendar" in network:
         network = {**network, **network["calendar"], CALENDAR.name: True}
+    if "name" in request:
+        request = {**request, SELECTION_NAME.name: request["name"]}
     own = (NETWORK_NAME, EPOCH, CURRENCY, CALENDAR, WORKING_DAYS)
     rows: list[list[Written]] = [
         [field.name, writing.cell(field, given[field.name])]
-        for given, fields in ((network, own), (request, (*OPTIONS, CONFINEMENT)))
+        for given, fields in ((network, own), (request, (SELECTION_NAME, *OPTIONS, CONFINEMENT)))
         for field in fields
         if field.name in given
     ]

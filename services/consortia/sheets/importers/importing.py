@@ -13,10 +13,12 @@ from consortia.model.schema.cases import Case
 from consortia.model.schema.guess import Guess
 from consortia.model.schema.network import Network
 from consortia.model.schema.objective import Objective
+from consortia.model.schema.panel import Member
 from consortia.model.schema.request import Request
 from consortia.model.validation import parse_network, parse_request
+from consortia.model.validation.panel import check_panel
 from consortia.model.validation.parsing import parse
-from consortia.model.validation.request import RequestCheck, check_weights
+from consortia.model.validation.request import RequestCheck, check_weights, counted_objectives
 from consortia.sheets.core.diagnostics import Place, refuse
 from consortia.sheets.formats.files import File
 from consortia.sheets.importers.cases import read_cases
@@ -25,6 +27,7 @@ from consortia.sheets.importers.costs import check_budgets, redirect_settings
 from consortia.sheets.importers.needs import add_needs
 from consortia.sheets.importers.objectives import last_resort, read_objectives
 from consortia.sheets.importers.opening import open_files
+from consortia.sheets.importers.panel import read_panel
 from consortia.sheets.importers.preferences import read_preferences
 from consortia.sheets.importers.projects import read_projects
 from consortia.sheets.importers.ratings.columns import criterion_of, merged_ratings
@@ -62,7 +65,8 @@ class Imported(NamedTuple):
     guesses: list[Guess]
     warnings: list[str]
     objectives: Sequence[Objective] = ()
-    """Those of the request, or of one that is yet to be made."""
+    """Those of the request, or of one that is yet to be made. With a panel, they have its weights."""
+    panel: Sequence[Member] = ()
 
 
 def import_files(
@@ -84,19 +88,26 @@ def import_files(
     must_have_project = purpose == "selection" or (purpose == "ranking" and reading.has_project)
     add_needs(reading, (offer["resource"] for offer in offers), must_have_project, limits.activities)
     request = _read_request(reading, scales)
-    request["objectives"] = _objectives(reading, offers, request.get("projects", []), scales, limits, purpose)
+    panel = read_panel(reading)
+    request["objectives"] = _objectives(
+        reading, offers, request.get("projects", []), scales, limits, purpose, panel
+    )
+    if panel and not _is_overruled(reading, request["objectives"]):
+        request["panel"] = panel
     if network is None:
         _settle_epoch(reading, data)
     reading.settings.refuse_unused(diagnostics)
     guesses = list(diagnostics.guesses.values())
     if "projects" not in request:
         network = _validated(reading, data, lambda: parse_network(data, limits))
-        objectives = _validated(reading, request, lambda: _parse_objectives(request, network, limits))
-        return Imported(network, cases, None, guesses, diagnostics.warnings, objectives)
+        wishes = _validated(reading, request, lambda: _parse_objectives(request, network, limits))
+        return Imported(network, cases, None, guesses, diagnostics.warnings, *wishes)
     request["network"] = network or data
     parsed = _validated(reading, request, lambda: parse_request(request, limits))
     assert parsed.network is not None
-    return Imported(parsed.network, cases, parsed, guesses, diagnostics.warnings, parsed.objectives)
+    return Imported(
+        parsed.network, cases, parsed, guesses, diagnostics.warnings, counted_objectives(parsed), parsed.panel
+    )
 
 
 def _read_network(reading: Reading) -> tuple[Record, dict[str, Scale]]:
@@ -174,6 +185,7 @@ def _objectives(
     scales: dict[str, Scale],
     limits: Limits,
     purpose: Purpose,
+    panel: list[Record],
 ) -> list[Record]:
     activities = [activity for project in projects for activity in project["activities"]]
     bids = [bid for activity in activities for bid in activity.get("bids", ())]
@@ -188,22 +200,33 @@ def _objectives(
     )
     if not default.criteria and (projects or purpose != "network"):
         default = default._replace(criteria=last_resort(reading, offers, activities, purpose == "ranking"))
-    return read_objectives(reading, scales, default, is_used=bool(projects) or purpose == "ranking")
+    return read_objectives(reading, scales, default, bool(projects) or purpose == "ranking", panel)
 
 
-def _parse_objectives(request: Record, network: Network, limits: Limits) -> list[Objective]:
-    """As those of a request, for want of which any activity will do."""
+def _is_overruled(reading: Reading, objectives: list[Record]) -> bool:
+    """Weights that are given beside the files are the later word."""
+    given = (reading.settings.peek(f"{objective['criterion']}.weight") for objective in objectives)
+    if is_overruled := any(value and not value.sheet for value in given):
+        reading.diagnostics.warn(Place(), "A setting gives a weight, so the panel's weights were left out.")
+    return is_overruled
+
+
+def _parse_objectives(
+    request: Record, network: Network, limits: Limits
+) -> tuple[list[Objective], list[Member]]:
+    """With the panel. They are checked as those of a request, for want of which any activity will do."""
     resources = (offer.resource for company in network.companies for offer in company.offers)
     resource = next(resources, None)
     if not request["objectives"] or resource is None:
-        return []
+        return [], []
     work = [{"id": name, "resource": resource, "duration": 1} for name in "ab"]
     parsed = parse(Request, request | {"projects": [{"id": "p", "activities": work}]})
     faults = Faults()
-    check_weights(parsed.objectives, limits, faults)
+    check_panel(parsed.panel, parsed.objectives, faults)
+    check_weights(counted_objectives(parsed), limits, faults)
     RequestCheck(parsed, network, faults).objectives_and_constraints()
     faults.raise_any()
-    return parsed.objectives
+    return counted_objectives(parsed), parsed.panel
 
 
 def _settle_epoch(reading: Reading, network: Record) -> None:

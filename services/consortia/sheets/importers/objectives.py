@@ -8,6 +8,7 @@ from consortia.model.common.text import listed
 from consortia.model.network.defaults import DefaultObjectives
 from consortia.model.network.scale import Scale
 from consortia.sheets.core.diagnostics import Place, refuse
+from consortia.sheets.importers.panel import named_objectives
 from consortia.sheets.importers.preferences import compared
 from consortia.sheets.importers.ratings.inference import CATEGORY, IGNORE
 from consortia.sheets.layouts.catalog import OBJECTIVES, SETTINGS
@@ -18,10 +19,10 @@ _CHOSEN = Field("objectives", "", Kind.NAMES, "criterion")
 
 
 def read_objectives(
-    reading: Reading, scales: dict[str, Scale], default: DefaultObjectives, is_used: bool
+    reading: Reading, scales: dict[str, Scale], default: DefaultObjectives, is_used: bool, panel: list[Record]
 ) -> list[Record]:
     """Unless they are to be `used` at once, taking the default ones is not worth a word."""
-    objectives = _listed(reading, scales)
+    objectives = _listed(reading, scales) or named_objectives(panel, reading)
     chosen: Record = {}
     reading.apply(chosen, _CHOSEN.name, _CHOSEN)
     if chosen:

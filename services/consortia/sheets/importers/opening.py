@@ -13,6 +13,7 @@ from consortia.sheets.importers.calendars import holidays_header, settle_calenda
 from consortia.sheets.importers.currencies import convert_currencies
 from consortia.sheets.importers.hidden import settle_hidden
 from consortia.sheets.importers.native import native_headers
+from consortia.sheets.importers.panel import panel_header
 from consortia.sheets.importers.plans.activities import read_plans
 from consortia.sheets.importers.plans.recognition import cut_plan, plan_header
 from consortia.sheets.importers.plans.week import guess_week
@@ -21,6 +22,7 @@ from consortia.sheets.importers.recognisers.catalog import recognise_listings
 from consortia.sheets.importers.recognisers.columns import complete_native
 from consortia.sheets.importers.recognisers.listing import company_position, header_row, read_listing
 from consortia.sheets.importers.recognisers.matrix import read_matrix
+from consortia.sheets.importers.recognisers.pairwise import is_pairwise, read_pairwise
 from consortia.sheets.importers.recognisers.quotes import read_side_by_side, read_single_quote, single_quotes
 from consortia.sheets.importers.recognisers.tasks import read_tasks
 from consortia.sheets.importers.recognisers.weights import (
@@ -57,7 +59,8 @@ def open_files(
     grids = read_grids(files, encoding and known_encoding(encoding), size_limit, diagnostics, _is_header)
     reading = Reading([grid.name for grid in grids if grid.rows], settings, size_limit, diagnostics, network)
     grids = [settle_hidden(grid, reading) for grid in grids if grid.rows and not _is_ignored(grid, reading)]
-    grids = [grid for grid in grids if not _take_dated(grid, grids, reading)]
+    compared = [grid for grid in grids if is_pairwise(grid)]
+    grids = [grid for grid in grids if grid not in compared and not _take_special(grid, grids, reading)]
     headers = native_headers(grids, reading)
     reading.tables += [
         cut_table(grids[at], header, size_limit, diagnostics) for at, header in headers.items()
@@ -70,6 +73,10 @@ def open_files(
     read_plans(grids, reading, limits)
     reading.declare("criterion", reading.of(CRITERIA), "id")
     _read_others([grid for at, grid in enumerate(grids) if at not in headers], reading, limits)
+    for grid in compared:
+        # Such a matrix may also compare companies.
+        edges = None if network else read_matrix(grid, reading, limits)
+        reading.tables.append(edges or read_pairwise(grid, reading))
     for table in reading.tables:
         complete_native(table, reading)
     for table in reading.of(CRITERIA, OBJECTIVES):
@@ -83,9 +90,9 @@ def open_files(
     return reading
 
 
-def _take_dated(grid: Grid, grids: Sequence[Grid], reading: Reading) -> bool:
-    """Add a list of holidays or a planning tool's task list to the tables, if the grid is one."""
-    if header := holidays_header(grid, reading):
+def _take_special(grid: Grid, grids: Sequence[Grid], reading: Reading) -> bool:
+    """Add a list of holidays, a panel or a planning tool's task list to the tables, if the grid is one."""
+    if header := holidays_header(grid, reading) or panel_header(grid, reading):
         reading.tables.append(cut_table(grid, header, reading.size_limit, reading.diagnostics))
     elif header := plan_header(grid, grids, reading):
         reading.tables.append(cut_plan(grid, header, reading))

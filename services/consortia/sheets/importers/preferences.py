@@ -11,7 +11,7 @@ from consortia.sheets.layouts.catalog import CONSTRAINTS, EXCLUSIONS, RULES
 from consortia.sheets.layouts.fields import Field, Kind
 from consortia.sheets.layouts.roles import role_of
 from consortia.sheets.tables.reading import Reading, Record
-from consortia.sheets.tables.settings import CONFINEMENT, OPTIONS
+from consortia.sheets.tables.settings import CONFINEMENT, OPTIONS, SELECTION_NAME
 from consortia.sheets.tables.table import Column, SheetTable
 from consortia.sheets.values.numbers import lenient_measure
 
@@ -28,6 +28,7 @@ def read_preferences(reading: Reading, request: Record, scales: dict[str, Scale]
             reading.origins.row(pair, table, index)
             request.setdefault("exclude_pairs", []).append(pair)
     reading.apply(request, CONFINEMENT.name, CONFINEMENT)
+    reading.apply(request, SELECTION_NAME.name, SELECTION_NAME._replace(name="name"))
     options: Record = {}
     for option in OPTIONS:
         reading.apply(options, option.name, option)
@@ -70,7 +71,7 @@ def _filter(
     reading: Reading, rule: Record, table: SheetTable, index: int, scales: dict[str, Scale]
 ) -> Record:
     """Take out of a rule's row the fields that say whose work counts. Without an Op, it is "is"."""
-    selected = {name: rule.pop(name) for name in ("companies", "op") if name in rule}
+    selected: Record = {name: rule.pop(name) for name in ("companies", "op") if name in rule}
     reading.origins.same(selected, rule)
     column = table.fields["value"].only(index) if "value" in table.fields else None
     if "where" in rule:

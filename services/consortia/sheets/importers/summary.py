@@ -45,4 +45,5 @@ def findings(imported: Imported) -> dict[str, Any]:
         "guesses": [guess.to_data() for guess in imported.guesses],
         "warnings": imported.warnings,
         "objectives": [objective.to_data() for objective in imported.objectives],
+        **({"panel": [member.to_data() for member in imported.panel]} if imported.panel else {}),
     }

@@ -321,6 +321,26 @@ HOLIDAYS = Layout(
 )
 """It is not among the `LAYOUTS`, whose headers are known in any sheet."""
 
+_MEMBER = "Member|Panel member|Decision maker"
+PANEL = Layout(
+    "Panel|Decision makers|Committee",
+    (
+        Field("name", _MEMBER, Kind.TEXT, required=True),
+        Field("weight", "Member weight|Weight|Votes", Kind.FRACTION, is_rare=True),
+    ),
+    is_open=True,
+)
+PAIRWISE = Layout(
+    "Pairwise",
+    (
+        Field("name", _MEMBER, Kind.TEXT),
+        _named("a", "A|This", "criterion"),
+        Field("ratio", "Ratio|Times", Kind.RATING, required=True),
+        _named("b", "B|That", "criterion"),
+    ),
+)
+"""Like the holidays, these two are not among the `LAYOUTS`."""
+
 LAYOUTS = (
     *(CASES, DISCOUNTS, STAGES, CONSTRAINTS, OFFERS, ACTIVITIES, EDGES, CRITERIA, OBJECTIVES, DIMENSIONS),
     *(SETTINGS, PROJECTS, COMPANIES, AVAILABILITY, BIDS, LINKS, EXCLUSIONS, RULES, PACKAGES),

@@ -24,6 +24,7 @@ OPTIONS = (
     Field("scaling", "", Kind.KEYWORD, "candidates, network"),
     Field("use_cases", "", Kind.FLAG),
 )
+SELECTION_NAME = Field("selection_name", "", Kind.TEXT)
 CONFINEMENT = Field("companies", "", Kind.NAMES, "company")
 
 NEEDS = "needs"

@@ -43,7 +43,7 @@ export function valueText(objective, value) {
   }
   if (objective.aggregate === "mean" && objective.type === "binary") {
     const share = figure(100 * value, 3);
-    return { 0: "no", 100: "yes" }[share] ?? `${share}% yes`;
+    return { 0: "no", 100: "yes" }[share] ?? `yes in ${share}% of the work`;
   }
   if (objective.type === "percentage") return `${figure(value, 3)}%`;
   return withUnit((objective.criterion === "total_cost" ? amount : figure)(value), objective.unit);
@@ -59,7 +59,7 @@ export function capitalized(text) {
 }
 
 export function teamName(id) {
-  return `Team ${id.replace(/^a(?=\d+$)/, "")}`;
+  return id.startsWith("own") ? "Own team" : `Team ${id.replace(/^a(?=\d+$)/, "")}`;
 }
 
 /** Gives an alternative's name by its id. `names` are [id, name] pairs, where the alternatives are not teams. */
@@ -72,6 +72,12 @@ export function namer(names) {
 export function partnerNames(partners) {
   const amount = (quantity) => (partners.length > 1 ? ` (${figure(quantity, 3)})` : "");
   return partners.map(({ name, company, quantity }) => (name || company) + amount(quantity)).join(", ");
+}
+
+/** Such as "A, B and 3 more". `count` is of all, where `names` are only the first. */
+export function someOf(names, most, count = names.length) {
+  const shown = names.slice(0, count > most ? most - 1 : most);
+  return shown.join(", ") + (count > shown.length ? ` and ${count - shown.length} more` : "");
 }
 
 export function activityName(work) {

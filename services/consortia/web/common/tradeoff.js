@@ -36,7 +36,10 @@ export function tradeoffChart({ objectives, weights, alternatives, chosen, onCho
     plot,
     legend([
       ["dot winner", `${teamName(alternatives[0].id)}, ranked first`],
-      ["dot leader", alternatives.length > LEADERS ? "The top ten, by rank" : "The others, by rank"],
+      [
+        "dot leader",
+        alternatives.length > LEADERS ? "The top ten, by their numbers" : "The others, by their numbers",
+      ],
       alternatives.length > LEADERS && ["dot other", "The others"],
     ]),
   );
@@ -76,8 +79,8 @@ function plotParts(across, up, teams, chosen, onChoose) {
     );
   };
   const ranked = (team) => [
-    team === teams[0] ? point(team, "winner", 10) : point(team, "leader", 8),
-    svg("text", { x: place(team).cx, y: place(team).cy, dy: "0.35em" }, team.rank),
+    team === teams[0] ? point(team, "winner", 11) : point(team, "leader", team.id.length > 3 ? 11 : 9),
+    svg("text", { x: place(team).cx, y: place(team).cy, dy: "0.35em" }, team.id.slice(1)),
   ];
   const ringed = teams.find((team) => team.id === chosen);
   const picture = svg(
@@ -91,7 +94,7 @@ function plotParts(across, up, teams, chosen, onChoose) {
     yTicks.map(({ value }) => svg("line", { x1: 0, x2: "100%", y1: fromTop(value), y2: fromTop(value) })),
     visible(teams.slice(LEADERS), place).map((team) => point(team, "other", teams.length > 1000 ? 2.5 : 4)),
     teams.slice(0, LEADERS).reverse().map(ranked),
-    ringed && svg("circle", { ...place(ringed), r: 13, class: "ring" }),
+    ringed && svg("circle", { ...place(ringed), r: 14, class: "ring" }),
   );
   const yLabels = yTicks.map(({ value, text }) => h("span", { style: { top: fromTop(value) } }, text));
   const xLabels = xTicks.map(({ value, text }) =>

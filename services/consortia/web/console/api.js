@@ -26,6 +26,17 @@ export async function get(path, options) {
   return (await send("GET", path, options)).json();
 }
 
+/** The items of every page of a list. */
+export async function allItems(path, options) {
+  const items = [];
+  for (let cursor = ""; cursor !== null; ) {
+    const page = await get(`${path}?limit=500${cursor && `&cursor=${cursor}`}`, options);
+    items.push(...page.items);
+    cursor = page.next;
+  }
+  return items;
+}
+
 export async function post(path, body, options) {
   return (await send("POST", path, { body, ...options })).json();
 }

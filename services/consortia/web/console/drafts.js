@@ -1,6 +1,7 @@
 // The request being written for each network. It survives a reload, and lasts as long as the tab.
 
 import { get } from "./api.js";
+import { recall, remember } from "./storage.js";
 
 export const USUAL_DAYS = 10;
 const MOST_FIRST_ACTIVITIES = 6;
@@ -10,7 +11,7 @@ const imported = new Map();
 /** The draft, or else what was last asked of this network, or else one that runs as it stands. */
 export async function draftFor(network, signal) {
   if (!open.has(network.id)) {
-    const kept = JSON.parse(sessionStorage.getItem(storageKey(network.id)));
+    const kept = recall(`draft.${network.id}`);
     saveDraft(
       network.id,
       kept ?? (await lastRequest(network.id, signal)) ?? (await firstDraft(network, signal)),
@@ -23,17 +24,12 @@ export function saveDraft(networkId, request) {
   delete request.network;
   request.network_id = networkId;
   open.set(networkId, request);
-  try {
-    sessionStorage.setItem(storageKey(networkId), JSON.stringify(request));
-  } catch {
-    // Too large for the browser's storage. An older draft must not come back in its place.
-    sessionStorage.removeItem(storageKey(networkId));
-  }
+  remember(`draft.${networkId}`, request);
 }
 
 /** Those of an import without a project, which may have come with weights. The first draft takes them. */
-export function keepObjectives(networkId, objectives) {
-  imported.set(networkId, objectives);
+export function keepObjectives(networkId, objectives, panel) {
+  imported.set(networkId, { objectives, panel });
 }
 
 /** The activities that need a partner: all but the milestones. */
@@ -62,8 +58,8 @@ function unusedId(noun, items) {
 }
 
 async function firstDraft(network, signal) {
-  const usual =
-    imported.get(network.id) ?? (await get(`networks/${network.id}/objectives`, { signal })).objectives;
+  const { objectives: usual, panel } =
+    imported.get(network.id) ?? (await get(`networks/${network.id}/objectives`, { signal }));
   // The form needs a row. With no prices and no ratings, only time can tell teams apart.
   const objectives = (usual.length ? usual : [{ criterion: "makespan" }]).map((objective) => ({
     weight: 1,
@@ -71,15 +67,15 @@ async function firstDraft(network, signal) {
   }));
   const resources = [...network.suppliers.keys()].slice(0, MOST_FIRST_ACTIVITIES);
   const activities = resources.map((resource) => ({ id: resource, resource, duration: USUAL_DAYS }));
-  return { projects: [{ ...newProject(network), ...(activities.length && { activities }) }], objectives };
+  return {
+    projects: [{ ...newProject(network), ...(activities.length && { activities }) }],
+    objectives,
+    panel,
+  };
 }
 
 async function lastRequest(networkId, signal) {
   const { items } = await get(`selections?network_id=${networkId}&limit=50`, { signal });
   const last = items.find((selection) => !selection.parent);
   return last && get(`selections/${last.id}/request`, { signal });
-}
-
-function storageKey(networkId) {
-  return `consortia.draft.${networkId}`;
 }

@@ -1,6 +1,7 @@
 // Shows the screen that the address names.
 
 import { fill, h } from "./common/dom.js";
+import { comparisonScreen } from "./decision/comparison.js";
 import { decisionScreen } from "./decision/screen.js";
 import { exploreScreen } from "./explore/screen.js";
 import { offerKeyChange } from "./key.js";
@@ -20,6 +21,7 @@ const SCREENS = [
   [/^#\/networks\/([\w-]+)$/, exploreScreen],
   [/^#\/networks\/([\w-]+)\/plan$/, planScreen],
   [/^#\/selections\/([\w-]+)$/, decisionScreen],
+  [/^#\/compare\/([\w,-]+)$/, comparisonScreen],
   [/^/, startScreen],
 ];
 

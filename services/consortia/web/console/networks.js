@@ -4,7 +4,7 @@ import { send } from "./api.js";
 
 const RESERVED = {
   total_cost: "Total cost",
-  makespan: "Makespan (days)",
+  makespan: "Total duration (days)",
   partner_count: "Number of partners",
 };
 

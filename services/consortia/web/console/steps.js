@@ -6,6 +6,7 @@ export const address = {
   explore: (networkId) => `#/networks/${networkId}`,
   plan: (networkId) => `#/networks/${networkId}/plan`,
   decision: (selectionId) => `#/selections/${selectionId}`,
+  comparison: (selectionIds) => `#/compare/${selectionIds.join(",")}`,
 };
 
 let last = {};

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from consortia.model.ranking.reasons import contrast, is_same
 from consortia.model.schema.alternative import Alternative, Assignment
 from consortia.model.schema.diagnosis import Removal
 from consortia.model.schema.ranking import Ranked
@@ -35,6 +36,16 @@ def swaps(rival: Alternative, team: Alternative) -> list[Assignment]:
     """The assignments of `rival` whose partners or shares are not those of `team`."""
     pairs = zip(rival.assignments, team.assignments, strict=True)
     return [work for work, usual in pairs if work.partners != usual.partners]
+
+
+def contrasts(team: Alternative, other: Alternative, result: Result, *, is_better: bool) -> list[str]:
+    """The objectives on which the team is better than the other, or worse, each with both values."""
+    pairs = ((i, team.objectives[i.criterion], other.objectives[i.criterion]) for i in result.objectives)
+    return [
+        f"{info.name} ({contrast(info, own, theirs)})"
+        for info, own, theirs in pairs
+        if not is_same(own, theirs) and ((own > theirs) == (info.goal == "max")) == is_better
+    ]
 
 
 def best_text(teams: Sequence[Alternative | Ranked], info: ObjectiveInfo) -> str | None:

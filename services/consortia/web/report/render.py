@@ -32,19 +32,26 @@ def render_report(
     """The report of a selection that has ended. `alternatives` are all that it has, best first."""
     points = [ChartPoint.model_validate(alternative, from_attributes=True) for alternative in alternatives]
     outline = NetworkOutline.model_validate(network, from_attributes=True)
-    return _render(Subject(selection, request, outline), points)
+    held = (
+        selection.acceptance if selection.acceptance and selection.acceptance.status != "released" else None
+    )
+    team = next((team for team in alternatives if held and team.id == held.alternative), None)
+    return _render(Subject(selection, request, outline, team), points)
 
 
 def render_stored_report(
-    selection: bytes, points: Sequence[ChartPoint], request: bytes, network: bytes
+    selection: bytes, points: Sequence[ChartPoint], request: bytes, network: bytes, team: Alternative | None
 ) -> str:
-    """The same, from stored JSON. `network` is empty where the request holds its own."""
+    """The same, from stored JSON. `network` is empty where the request holds its own.
+
+    `team` is the accepted one, or else the best.
+    """
     asked = Request.model_validate_json(request)
     if network:
         outline = NetworkOutline.model_validate_json(network)
     else:
         outline = NetworkOutline.model_validate(asked.network, from_attributes=True)
-    return _render(Subject(Selection.model_validate_json(selection), asked, outline), points)
+    return _render(Subject(Selection.model_validate_json(selection), asked, outline, team), points)
 
 
 def render_ranking_report(ranking: CompanyRanking, files: Sequence[str]) -> str:
@@ -88,6 +95,7 @@ def _render(subject: Subject, points: Sequence[ChartPoint]) -> str:
             request=subject.request,
             result=subject.selection.result,
             team=subject.team,
+            best=subject.best,
             chart_data=subject.chart_data(points),
         )
     )

@@ -7,7 +7,7 @@ from typing import Any
 from consortia.model.common.text import amount, capitalized, listed, with_unit
 from consortia.model.network.dates import Dates
 from consortia.model.network.timeline import Entry, timeline
-from consortia.model.schema.alternative import Assignment, Milestone
+from consortia.model.schema.alternative import Alternative, Assignment, Milestone
 from consortia.model.schema.diagnosis import Removal
 from consortia.model.schema.explanation import Timing
 from consortia.model.schema.objective import Constraint
@@ -34,7 +34,9 @@ _REMOVING_RULES = {
 
 
 class Subject:
-    def __init__(self, selection: Selection, request: Request, network: NetworkOutline) -> None:
+    def __init__(
+        self, selection: Selection, request: Request, network: NetworkOutline, team: Alternative | None
+    ) -> None:
         self.selection, self.request, self.network = selection, request, network
         self.projects = {project.id: project for project in request.projects}
         self._companies = {company.id: company.name for company in network.companies}
@@ -43,12 +45,15 @@ class Subject:
             (project.id, work.id): work.name for project in request.projects for work in project.all_work
         }
         teams = selection.result.alternatives if selection.result else []
-        self.team = teams[0] if teams else None
+        self.best = teams[0] if teams else None
+        self.is_overruled = bool(team and self.best and team.id != self.best.id)
+        """Whether another team than the recommended one was accepted. The report is then about that one."""
+        self.team = team if self.is_overruled else self.best
         self.dates = Dates(network.epoch, network.calendar)
         explanation = selection.result.explanation if selection.result else None
         reasons = explanation.schedule if explanation else None
-        self.reasons = None if reasons and reasons.is_obvious else reasons
-        self.cost = sum(project.cost for project in self.team.projects) if self.team else 0
+        self.reasons = None if self.is_overruled or (reasons and reasons.is_obvious) else reasons
+        self.cost = self.team.cost if self.team else 0
 
     @property
     def title(self) -> str:
@@ -120,7 +125,8 @@ class Subject:
         if result is None or team is None:
             return {}
         return result.model_dump(include={"objectives", "weights", "stability"}, exclude_none=True) | {
-            "winner": team.id,
+            "winner": result.alternatives[0].id,
+            "chosen": team.id if self.is_overruled else None,
             "team": team.model_dump(
                 mode="json",
                 include={"assignments": {"__all__": _CHARTED_WORK}, "changes": True, "milestones": True},

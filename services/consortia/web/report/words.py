@@ -5,6 +5,7 @@ import re
 
 from consortia.model.common.text import figure
 from consortia.model.ranking.reasons import nearest_term, value_text
+from consortia.model.schema.evaluation import OWN_TEAM
 from consortia.model.schema.selection import ObjectiveInfo
 
 
@@ -32,6 +33,8 @@ def short_value(value: float, info: ObjectiveInfo) -> str:
 
 
 def team_name(alternative_id: str) -> str:
+    if alternative_id.startswith(OWN_TEAM):
+        return "Own team"
     return "Team " + re.sub(r"^a(?=\d+$)", "", alternative_id)
 
 

@@ -78,6 +78,7 @@ def describe(
                 milestones=_milestones(compiled, days.starts[row]) or None,
                 projects=figures[row],
                 changes=changes,
+                cost_change=_cost_change(compiled, assignments),
                 distance_to_ideal={TOTAL_COST: risks[row][0]} if risks[row] else None,
             )
         )
@@ -88,6 +89,12 @@ def listed_order(compiled: Compiled) -> list[int]:
     """The problem's activities in the order in which the user listed them."""
     tasks = compiled.tasks
     return sorted(range(len(tasks)), key=lambda index: (tasks[index].project_index, tasks[index].position))
+
+
+def _cost_change(compiled: Compiled, assignments: Sequence[Assignment]) -> float | None:
+    if (baseline := compiled.context.baseline) is None:
+        return None
+    return round(sum(work.cost for work in assignments) - sum(w.cost for w in baseline.assignments), 6) + 0.0
 
 
 def _milestones(compiled: Compiled, days: Floats) -> list[Milestone]:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from consortia.model.common.document import Answer, Document, Flag, Id
+from consortia.model.common.document import Answer, Document, Flag, Id, Positive, Text
 from consortia.model.schema.cases import Indicators
 
 
@@ -16,11 +16,29 @@ class AutoAccept(Document):
     """The most activities whose partner a repair may replace, and still be accepted automatically."""
 
 
+class Appointment(Document):
+    """A company for an activity. Several for one activity share it."""
+
+    project: Id | None = None
+    """Needed only where several projects have an activity with this id."""
+    activity: Id
+    company: Id
+    quantity: Positive = 1
+    """In a group, the members share the work in proportion to this."""
+
+
+Appointments = Annotated[list[Appointment], Field(max_length=10_000)]
+
+
 class Choice(Document):
     """Which alternative to accept, and how to treat its later repairs."""
 
     alternative: Id | None = None
     """Its id. Without it, the best."""
+    partners: Appointments = Field(default_factory=list)
+    """Other partners for some of its activities. The team must still keep every rule."""
+    reason: Text | None = None
+    """Why this team was chosen, for the report."""
     auto_accept: AutoAccept | None = None
     """Accept the repairs that events start. Left out, a repair keeps its parent's setting; null ends it."""
 
@@ -40,6 +58,7 @@ class Acceptance(Answer):
     """Only while it is `accepted` does it hold capacity and get repaired."""
     alternative: str
     accepted_at: datetime.datetime
+    reason: str | None = None
     automatic: bool = False
     """Whether it was accepted under `auto_accept`."""
     auto_accept: AutoAccept | None = None
@@ -56,6 +75,7 @@ class Booking(Answer):
     id: str
     selection_id: str
     project: str
+    project_name: str | None = None
     activity: str
     company: str
     resource: str

@@ -119,7 +119,7 @@ class Revision(Circumstances):
     update_companies: list[CompanyChange] = Field(default_factory=list, max_length=_MOST_ITEMS)
     """Changes of capacity, costs or ratings. In a stored network they make a new version."""
     objectives: list[Objective] | None = Field(None, min_length=1)
-    """Replaces the objectives. Give `changes` a weight to trade it against the others."""
+    """Replaces the objectives, and any panel. Give `changes` a weight to trade it against the others."""
     options: Options | None = None
     """The options that are given replace the parent's."""
     patch: list[PatchStep] = Field(default_factory=list, max_length=_MOST_ITEMS)

@@ -33,6 +33,15 @@ class Held(NamedTuple):
     """Given where the booking is another selection's."""
 
 
+class WithdrawnElsewhere(NamedTuple):
+    """A company that has lately left the accepted team of another selection in the network."""
+
+    company: str
+    selection_id: str
+    project_name: str
+    reported_on: str  # an ISO date
+
+
 class Absence(Answer):
     """A span in which a company does no work: from the end of its notice, or until its return."""
 

@@ -11,11 +11,13 @@ import {
   percent,
   teamName,
 } from "../common/format.js";
-import { card, figures, notes, tag } from "../ui/parts.js";
+import { button, card, figures, notes, tag } from "../ui/parts.js";
 import { table } from "../ui/table.js";
-import { amountText, costOf } from "./costs.js";
+import { amountText, costOf } from "./figures.js";
 import { rulesCard } from "./rules.js";
 import { scheduleCard } from "./schedule.js";
+import { swapPartner } from "./swap.js";
+import { isSameWork } from "./teams.js";
 
 const ROWS = 25;
 
@@ -23,7 +25,7 @@ export function teamDetails(shown) {
   const { team } = shown;
   return [
     card(
-      `Who does what in ${teamName(team.id)}`,
+      `Who does what in ${teamName(team.id).replace("Own", "your own")}`,
       null,
       assignmentTable(shown),
       team.breaches.length > 0 && [
@@ -51,29 +53,31 @@ export function changesCard({ selection, team, epoch, calendar }) {
     { title: "Now", kind: "name", cell: (change) => staffing(now(change)) },
     { title: "Why", kind: "name", cell: (change) => [tag(change.kind, "warning"), " ", change.reason] },
   ];
+  const [before, after] = [costOf(team) - team.cost_change, costOf(team)].map((sum) => amountText(sum, team));
+  const cost = team.cost_change ? `The cost goes from ${before} to ${after}. ` : "";
   const from = selection.at != null ? `From ${dayText(selection.at, epoch)}. ` : "";
   return card(
     "What changes",
-    `${from}Everything else stays as it was.`,
+    `${from}${cost}Everything else stays as it was.`,
     table("Changes", columns, team.changes, { extent: { rows: ROWS } }),
   );
 }
 
-function isSameWork(one, other) {
-  return one.project === other.project && one.activity === other.activity;
-}
-
-function assignmentTable({ selection, request, team, epoch, calendar }) {
+function assignmentTable(shown) {
+  const { selection, request, team, epoch, calendar } = shown;
   // Substitutes are worked out for the selection's own recommendation only.
   const substitutes =
     team.id === selection.result.alternatives[0].id ? (selection.result.explanation?.substitutes ?? []) : [];
   const projectName = (work) => request.projects.find(({ id }) => id === work.project)?.name || work.project;
-  const partner = ({ name, company, quantity }, _, group) =>
+  const partner = (work, each) =>
     h(
       "div",
       null,
-      name || company,
-      group.length > 1 && h("span", { class: "muted" }, ` · ${figure(quantity, 3)}`),
+      each.name || each.company,
+      work.partners.length > 1 && h("span", { class: "muted" }, ` · ${figure(each.quantity, 3)}`),
+      button("Swap", () => swapPartner(shown, work, each), "plain swap", {
+        "aria-label": `Swap ${each.name || each.company} in ${activityName(work)}`,
+      }),
     );
   const columns = [
     {
@@ -87,7 +91,10 @@ function assignmentTable({ selection, request, team, epoch, calendar }) {
     {
       title: "Partner",
       kind: "name",
-      cell: (work) => [work.partners.map(partner), h("small", null, periodText(work, epoch, calendar))],
+      cell: (work) => [
+        work.partners.map((each) => partner(work, each)),
+        h("small", null, periodText(work, epoch, calendar)),
+      ],
     },
     costOf(team) > 0 && {
       title: "Cost",
@@ -98,7 +105,7 @@ function assignmentTable({ selection, request, team, epoch, calendar }) {
       ],
     },
     team.assignments.some((work) => work.probability != null) && {
-      title: "Meets demand",
+      title: "Meets peak demand",
       kind: "number",
       cell: (work) => work.probability != null && percent(work.probability),
     },
@@ -146,7 +153,7 @@ function riskCard(team) {
   return card(
     "Risk",
     risk &&
-      `From ${figure(risk.samples)} simulated outcomes, drawn apart from those that the team was chosen on.`,
+      `From ${figure(risk.samples)} simulated outcomes, easy and hard. "Meets peak demand", beside each partner, is for the hardest alone, and so can be lower.`,
     risk &&
       figures([
         ["On time", percent(risk.on_time)],

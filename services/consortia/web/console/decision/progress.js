@@ -27,7 +27,7 @@ export function progressCard({ selection, request, path, signal, refresh }) {
       counts,
       figures([
         ["Teams found", figure(progress?.found ?? 0)],
-        ["Best closeness", progress?.best_closeness?.toFixed(3) ?? "–"],
+        ["Best closeness", progress?.best_closeness?.toFixed(3) ?? "–", "1 is the ideal team"],
         [
           "Seconds",
           (progress?.elapsed ?? 0).toFixed(1),

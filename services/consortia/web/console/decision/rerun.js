@@ -8,7 +8,8 @@ export async function rerun({ selection, request, path }, patch) {
   // A repair must keep the work that is done, which a new selection would know nothing of.
   if (selection.parent)
     return go(address.decision((await post(`${path}/reselect`, { at: selection.at, patch })).id));
-  const changed = patched(request, patch);
+  // Its name would no longer be true of it.
+  const changed = { ...patched(request, patch), name: undefined };
   const started = await post("selections", changed);
   if (selection.network_id) saveDraft(selection.network_id, changed);
   go(address.decision(started.id));

@@ -2,17 +2,19 @@
 
 import { post } from "../api.js";
 import { h } from "../common/dom.js";
-import { capitalized, dateOf, teamName } from "../common/format.js";
+import { capitalized, teamName } from "../common/format.js";
 import { sharesChart } from "../common/shares.js";
 import { stabilityChart } from "../common/stability.js";
 import { tradeoffChart } from "../common/tradeoff.js";
+import { recall, remember } from "../storage.js";
 import { withoutDoubts } from "../ui/doubts.js";
 import { card, notes, redraw } from "../ui/parts.js";
 import { complain } from "../ui/toast.js";
 import { changesCard, teamDetails } from "./details.js";
+import { panelCard } from "./panel.js";
 import { rankingCard } from "./ranking.js";
 import { heldTeam, summaryCard } from "./summary.js";
-import { teamFinder } from "./teams.js";
+import { epochOf, isSameWork, teamFinder } from "./teams.js";
 import { weightsCard } from "./weights.js";
 
 export async function resultView(given) {
@@ -31,19 +33,30 @@ export async function resultView(given) {
   // What the user has set in the ranking and the plot, which outlasts their redrawing.
   const [extent, view] = [{ rows: 10 }, {}];
   const hasRivals = result.count > 1;
-  let ranking = original;
+  const kept = recall(`weights.${selection.id}`);
+  let ranking = kept ? await rank(kept, { rank_shares: 0 }) : original;
   let picked = heldTeam(selection);
+  // A team made by hand: the `choice` that makes it, its `base` and the evaluated `team`.
+  let own = null;
   let detailed = null;
 
   const chosenId = () => picked ?? ranking.alternatives[0].id;
   const choose = (id) => {
-    picked = id;
+    [picked, own] = [id, null];
     draw().catch(complain);
   };
+  const swap = async (work, partners) => {
+    const base = own?.base ?? detailed;
+    const others = own?.choice.partners.filter((each) => !isSameWork(each, work)) ?? [];
+    const choice = { alternative: base.id, partners: [...others, ...partners] };
+    own = { choice, base, team: await post(`${path}/evaluations`, choice, { signal }) };
+    await draw();
+    top.scrollIntoView();
+  };
   const draw = async () => {
-    const team = await findTeam(chosenId());
-    if (team.id !== chosenId()) return;
-    const shown = { ...decision, ranking, original, team, choose };
+    const team = own?.team ?? (await findTeam(chosenId()));
+    if (team !== own?.team && team.id !== chosenId()) return;
+    const shown = { ...decision, ranking, original, team, own, choose, swap };
     redraw(top, summaryCard(shown), team.changes && changesCard(shown));
     if (team !== detailed) redraw(details, teamDetails(shown));
     redraw(money, ranking === original && worthCard(result));
@@ -53,24 +66,31 @@ export async function resultView(given) {
     redraw(pictures, charts(shown, view));
     weights.show(ranking);
   };
-  const weights = weightsCard(decision, async (changed) => {
+  const weights = weightsCard(decision, kept, async (changed) => {
+    remember(`weights.${selection.id}`, changed);
     ranking = changed ? await rank(changed, { rank_shares: 0 }) : original;
-    picked = heldTeam(selection);
+    [picked, own] = [heldTeam(selection), null];
     await draw();
   });
   await draw();
-  const rest = h("div", { class: "rest" }, list, details, money, pictures, warnings(result));
+  const rest = h(
+    "div",
+    { class: "rest" },
+    panelCard(result, choose),
+    list,
+    details,
+    money,
+    pictures,
+    warnings(result),
+  );
   return hasRivals ? h("div", { class: "result" }, top, weights.element, rest) : [top, rest];
-}
-
-// Assignments carry their dates, so the network need not be fetched for its epoch.
-function epochOf({ assignments: [{ start, start_date }] }) {
-  return start_date && dateOf(-Math.floor(start), start_date).toISOString().slice(0, 10);
 }
 
 function charts({ selection, ranking, original, team, choose }, view) {
   const { objectives } = selection.result;
   const { weights, alternatives, stability, agreement } = ranking;
+  // They are over all weights, so the sliders change only which teams are shown.
+  const shares = new Map(original.alternatives.map((team) => [team.id, team.rank_shares]));
   return [
     card(
       "Trade-offs",
@@ -85,7 +105,7 @@ function charts({ selection, ranking, original, team, choose }, view) {
         stabilityChart({ objectives, stability, winner: alternatives[0].id }),
       ],
       h("h3", null, "If all weights move"),
-      sharesChart(original),
+      sharesChart({ alternatives: alternatives.map(({ id }) => ({ id, rank_shares: shares.get(id) })) }),
     ),
   ];
 }

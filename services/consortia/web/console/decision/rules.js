@@ -4,8 +4,8 @@ import { h } from "../common/dom.js";
 import { amount, figure, teamName, withUnit } from "../common/format.js";
 import { button, card, tag } from "../ui/parts.js";
 import { table } from "../ui/table.js";
-import { partnersOf } from "./operation.js";
 import { rerun } from "./rerun.js";
+import { partnersOf } from "./teams.js";
 
 export function rulesCard(shown) {
   const { selection, team } = shown;

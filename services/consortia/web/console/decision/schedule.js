@@ -27,12 +27,13 @@ export function scheduleCard(shown) {
     reasons?.critical_paths.slice(0, MOST_PATHS).map(({ detail }) => h("p", null, detail)),
     ganttChart({ team, projects: request.projects, epoch, calendar, timings: reasons?.activities }),
     reasons && [h("h3", null, "Slack and waits"), timingTable(shown, reasons.activities)],
-    h(
-      "div",
-      { class: "actions exports" },
-      button("Save for Microsoft Project", () => saveSchedule(shown, "xml")),
-      button("Save for a calendar", () => saveSchedule(shown, "ics")),
-    ),
+    !shown.own &&
+      h(
+        "div",
+        { class: "actions exports" },
+        button("Save for Microsoft Project", () => saveSchedule(shown, "xml")),
+        button("Save for a calendar", () => saveSchedule(shown, "ics")),
+      ),
   );
 }
 

@@ -1,15 +1,18 @@
 // One selection: its progress while it runs, then its teams or its diagnosis.
 
-import { get } from "../api.js";
+import { get, send } from "../api.js";
 import { h } from "../common/dom.js";
 import { saveDraft } from "../drafts.js";
 import { download, openInTab } from "../files.js";
 import { address, go } from "../steps.js";
+import { ask } from "../ui/dialog.js";
+import { place, textField } from "../ui/fields.js";
 import { button, heading, momentText, note } from "../ui/parts.js";
+import { chooseComparison } from "./comparison.js";
 import { diagnosisCard } from "./diagnosis.js";
 import { progressCard } from "./progress.js";
 import { resultView } from "./result.js";
-import { hasEnded, statusTag } from "./status.js";
+import { hasEnded } from "./status.js";
 
 export async function decisionScreen({ id, signal, refresh }) {
   const [selection, request, repairs] = await Promise.all([
@@ -26,7 +29,9 @@ export async function decisionScreen({ id, signal, refresh }) {
     selectionId: id,
     content: [
       heading({
-        eyebrow: `${selection.parent ? "Repair" : "Selection"} · ${momentText(selection.created_at)}`,
+        eyebrow: [selection.parent ? "Repair" : "Selection", selection.name, momentText(selection.created_at)]
+          .filter(Boolean)
+          .join(" · "),
         title: names.length > 3 ? `${names.length} projects` : names.join(", "),
         actions: hasEnded(selection) && actions(decision),
       }),
@@ -46,14 +51,17 @@ function body(decision) {
     : note("warning", "It was cancelled before a team was found.");
 }
 
-function actions({ selection, request, path }) {
+function actions(decision) {
+  const { selection, request, path } = decision;
   const { id, network_id, parent, result } = selection;
   const edit = () => {
-    saveDraft(network_id, structuredClone(request));
+    saveDraft(network_id, { ...structuredClone(request), name: undefined });
     go(address.plan(network_id));
   };
   return [
     network_id && !parent && button("Change the request", edit),
+    button(selection.name ? "Rename" : "Name it", () => rename(decision)),
+    result?.count > 0 && button("Compare", () => chooseComparison(decision)),
     result?.count > 0 &&
       button("Export", () => download(`${path}/export?format=xlsx`, `selection-${id}.xlsx`)),
     button("Save report", () => download(`${path}/report`, `report-${id}.html`)),
@@ -61,14 +69,28 @@ function actions({ selection, request, path }) {
   ];
 }
 
+async function rename({ selection, path, refresh }) {
+  const body = { name: selection.name ?? "" };
+  const content = textField("Name", place(body, "", "name"), { placeholder: "Such as Cheapest" });
+  const onConfirm = () => send("PATCH", path, { body });
+  if (await ask({ title: "Name this selection", content, confirm: "Save", onConfirm })) await refresh();
+}
+
+function repairState({ acceptance, stale, status }) {
+  if (acceptance && acceptance.status !== "released") return "which was accepted";
+  if (stale) return "which a later change has put out of date";
+  if (status === "succeeded") return "which waits for your decision";
+  return hasEnded({ status }) ? "which found no team" : "which is still being worked out";
+}
+
 function lineage({ parent, superseded_by }, repair) {
   const link = (id, text) => h("a", { href: address.decision(id) }, text);
   const parts = [
     parent && h("span", null, "This repairs ", link(parent, "an earlier selection"), ". "),
-    superseded_by && h("span", null, "It has been superseded by ", link(superseded_by, "a later one"), ". "),
+    superseded_by && h("span", null, "It has been replaced by ", link(superseded_by, "a later one"), ". "),
     repair &&
       repair.id !== superseded_by &&
-      h("span", null, "It has ", link(repair.id, "a repair"), " ", statusTag(repair)),
+      h("span", null, "There is ", link(repair.id, "a repair"), ` of it, ${repairState(repair)}.`),
   ];
   return parts.some(Boolean) && h("p", { class: "lineage muted" }, parts);
 }

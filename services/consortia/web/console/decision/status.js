@@ -1,6 +1,7 @@
 // Where a selection stands, in a word.
 
-import { tag } from "../ui/parts.js";
+import { someOf } from "../common/format.js";
+import { momentText, tag } from "../ui/parts.js";
 
 const STATUSES = {
   queued: "Queued",
@@ -14,6 +15,16 @@ const ACCEPTANCES = { accepted: "Accepted", replaced: "Replaced by a repair", co
 
 export function hasEnded(selection) {
   return !["queued", "running"].includes(selection.status);
+}
+
+export function hasTeam({ team, status }) {
+  return Boolean(team) || status === "succeeded";
+}
+
+/** Its projects and its name. One from an earlier release may have neither. */
+export function selectionTitle({ name, projects = [], parent, created_at }) {
+  const title = [someOf(projects, 3), name].filter(Boolean).join(": ");
+  return title || `${parent ? "Repair" : "Selection"} of ${momentText(created_at)}`;
 }
 
 export function statusTag({ status, acceptance, stale }) {

@@ -3,12 +3,13 @@
 import { endingText } from "../common/calendar.js";
 import { h } from "../common/dom.js";
 import { counted, dayOf, dayText, figure, teamName, valueText, withUnit } from "../common/format.js";
+import { operationButtons } from "../operation/buttons.js";
+import { changeList } from "../ui/changes.js";
 import { doubtsNote } from "../ui/doubts.js";
-import { figures, note, tag } from "../ui/parts.js";
-import { boundText } from "./bounds.js";
-import { amountText, costOf } from "./costs.js";
-import { operationButtons, partnersOf } from "./operation.js";
+import { figures, note, notes, tag } from "../ui/parts.js";
+import { amountText, boundText, CLOSENESS, changeText, costOf } from "./figures.js";
 import { statusTag } from "./status.js";
+import { partnersOf } from "./teams.js";
 
 const MOST_NAMED = 8;
 const LIST = new Intl.ListFormat("en-GB");
@@ -19,8 +20,8 @@ export function heldTeam({ acceptance }) {
 }
 
 export function summaryCard(shown) {
-  const { selection, ranking, team } = shown;
-  const row = ranking.alternatives.find(({ id }) => id === team.id);
+  const { selection, ranking, team, own } = shown;
+  const row = ranking.alternatives.find(({ id }) => id === team.id) ?? unranked(team, ranking);
   const isFirst = row === ranking.alternatives[0];
   const names = [...partnersOf(team).values()];
   const { complete, bounds, currency } = selection.result;
@@ -29,7 +30,9 @@ export function summaryCard(shown) {
   const standing =
     heldTeam(selection) === team.id || selection.stale
       ? statusTag(selection)
-      : tag(isFirst ? "Recommended" : `Rank ${row.rank}`);
+      : team.feasible === false
+        ? tag("Breaks the rules", "warning")
+        : tag(isFirst ? "Recommended" : `${own ? "Would have rank" : "Rank"} ${row.rank}`);
   return h(
     "section",
     { class: "card summary", "aria-label": "The team" },
@@ -46,6 +49,12 @@ export function summaryCard(shown) {
       unnamed > 0 && ` and ${unnamed} more`,
     ),
     keyFigures(shown, names.length, row.closeness),
+    own &&
+      notes(
+        "fault",
+        team.broken.map(({ detail }) => detail),
+      ),
+    cautions(shown),
     doubtsNote(selection.result),
     h(
       "p",
@@ -53,6 +62,7 @@ export function summaryCard(shown) {
       isFirst ? whyFirst(ranking) : againstFirst(row, ranking.alternatives[0], selection.result.objectives),
     ),
     selection.result.count === 1 &&
+      isFirst &&
       h(
         "p",
         { class: "muted" },
@@ -72,6 +82,43 @@ export function summaryCard(shown) {
     selection.result.stopped_by === "cancel" &&
       note("warning", "The search was stopped, so these are the best teams that it had found by then."),
   );
+}
+
+// A team made by hand is not in the ranking, so it is placed here under the present weights.
+function unranked(team, { weights, alternatives }) {
+  const sum = (side) =>
+    Object.entries(weights).reduce((total, [id, weight]) => total + weight * team.distances[id][side], 0);
+  const closeness = sum("anti_ideal") / (sum("ideal") + sum("anti_ideal"));
+  const ahead = alternatives.filter((other) => other.closeness > closeness + 1e-9);
+  return {
+    ...team,
+    closeness,
+    rank: Math.abs(closeness - team.closeness) < 1e-9 ? team.rank : ahead.length + 1,
+  };
+}
+
+/** What has happened to its partners, here or in other projects. */
+function cautions({ selection, team }) {
+  const members = partnersOf(team);
+  const isOwn = ({ company }) => company === undefined || members.has(company);
+  const changes = team.data_changes ?? (selection.data_changes ?? []).filter(isOwn);
+  return [
+    changes.length > 0 &&
+      note(
+        "warning",
+        h(
+          "p",
+          null,
+          h("b", null, "The network has changed since this selection ran."),
+          " Its figures do not include that.",
+        ),
+        changeList(changes),
+      ),
+    notes(
+      "warning",
+      selection.result.withdrawals?.filter(isOwn).map(({ detail }) => detail),
+    ),
+  ];
 }
 
 function whyFirst({ explanation }) {
@@ -95,7 +142,7 @@ function againstFirst(row, first, objectives) {
   return `Beside ${teamName(first.id)}, which ranks first, it is ${sides.filter(Boolean).join(", and ") || "much the same"}.`;
 }
 
-function keyFigures({ selection, request, team, epoch, calendar }, partnerCount, closeness) {
+function keyFigures({ selection, request, team, own, epoch, calendar }, partnerCount, closeness) {
   const { budget, deadline } = request.projects.length === 1 ? request.projects[0] : {};
   const cost = costOf(team);
   const spent = team.projects.reduce((sum, project) => sum + (project.spent ?? 0), 0);
@@ -103,7 +150,17 @@ function keyFigures({ selection, request, team, epoch, calendar }, partnerCount,
     cost > 0 && [
       team.risk ? "Expected cost" : "Cost",
       withUnit(amountText(cost, team), selection.result.currency),
-      budget != null && `budget ${withUnit(figure(budget), selection.result.currency)}`,
+      [
+        own &&
+          `${changeText(cost - costOf(own.base), team)} than ${teamName(own.base.id)}`.replace(
+            "same than",
+            "same as",
+          ),
+        !own && team.cost_change && `${changeText(team.cost_change, team)} than before`,
+        budget != null && `budget ${withUnit(figure(budget), selection.result.currency)}`,
+      ]
+        .filter(Boolean)
+        .join("; "),
     ],
     spent > 0 && [
       "Already spent",
@@ -116,6 +173,6 @@ function keyFigures({ selection, request, team, epoch, calendar }, partnerCount,
       deadline != null && `deadline ${dayText(dayOf(deadline, epoch), epoch)}`,
     ],
     ["Partners", partnerCount, `for ${counted(team.assignments.length, "activity", "activities")}`],
-    ["Closeness", closeness.toFixed(3), "where 1 is the ideal"],
+    ["Closeness", closeness.toFixed(3), CLOSENESS],
   ]);
 }

@@ -1,25 +1,27 @@
-// A selection's whole alternatives. Only the first ten come with it; the rest are fetched once one is wanted.
+// A selection's whole alternatives. Only the first ten come with it; any other is fetched once it is wanted.
 
 import { get } from "../api.js";
-
-const PAGE = 500;
+import { dateOf } from "../common/format.js";
 
 export function teamFinder({ selection, path, signal }) {
   const known = new Map(selection.result.alternatives.map((team) => [team.id, team]));
-  let cursor = "";
-  let fetching = null;
-  const fetchMore = async () => {
-    const page = await get(`${path}/alternatives?limit=${PAGE}${cursor && `&cursor=${cursor}`}`, { signal });
-    for (const team of page.items) known.set(team.id, team);
-    cursor = page.next;
-  };
   return async (id) => {
-    while (!known.has(id) && cursor !== null) {
-      fetching ??= fetchMore().finally(() => {
-        fetching = null;
-      });
-      await fetching;
-    }
+    if (!known.has(id)) known.set(id, await get(`${path}/alternatives/${id}`, { signal }));
     return known.get(id);
   };
+}
+
+/** Each company's name, by its id. */
+export function partnersOf(team) {
+  const partners = team.assignments.flatMap((work) => work.partners);
+  return new Map(partners.map(({ company, name }) => [company, name || company]));
+}
+
+export function isSameWork(one, other) {
+  return one.project === other.project && one.activity === other.activity;
+}
+
+/** Assignments carry their dates, so the network need not be fetched for its epoch. */
+export function epochOf({ assignments: [{ start, start_date }] }) {
+  return start_date && dateOf(-Math.floor(start), start_date).toISOString().slice(0, 10);
 }

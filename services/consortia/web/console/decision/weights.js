@@ -6,10 +6,13 @@ import { button, card } from "../ui/parts.js";
 import { complain } from "../ui/toast.js";
 import { rerun } from "./rerun.js";
 
-/** `reweigh` is given the weights, or null for the selection's own. `show` must be given each new ranking. */
-export function weightsCard(decision, reweigh) {
+/**
+ * The sliders start at `initial`, and `reweigh` is given each change; null stands for the selection's own weights.
+ * `show` must be given each new ranking.
+ */
+export function weightsCard(decision, initial, reweigh) {
   const { objectives, weights: own, complete } = decision.selection.result;
-  let weights = own;
+  let weights = initial ?? own;
   // The weights as they were before the present slider began to move, so that moving it back undoes all.
   let before = { weights };
   const update = oneAtATime(reweigh);
@@ -31,6 +34,7 @@ export function weightsCard(decision, reweigh) {
   const searchAgain = () =>
     rerun(decision, [
       { op: "add", path: "/objectives", value: reweighted(decision.request.objectives, weights) },
+      ...(decision.request.panel ? [{ op: "remove", path: "/panel" }] : []),
     ]);
 
   const sliders = objectives.map((objective, index) => slider(objective, index, move));
@@ -44,7 +48,7 @@ export function weightsCard(decision, reweigh) {
     button("Search again", searchAgain),
     button("Reset", reset, "plain"),
   );
-  const footer = h("div", { hidden: true }, h("p", { class: "muted" }, advice), actions);
+  const footer = h("div", { hidden: !initial }, h("p", { class: "muted" }, advice), actions);
   const element = card(
     "Weights",
     "Move one, and the ranking follows.",

@@ -2,7 +2,8 @@
 
 import { fill, h } from "../common/dom.js";
 import { counted, figure } from "../common/format.js";
-import { figures } from "../ui/parts.js";
+import { amountText } from "../ui/amounts.js";
+import { button, figures } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 
 const SEARCH_FROM = 10;
@@ -18,8 +19,8 @@ export function networkFigures(network, extras = []) {
   return figures(counts.map(([label, count, note]) => [label, figure(count), note]));
 }
 
-/** A row for each offer, as in a sheet. */
-export function companyTable(network) {
+/** A row for each offer, as in a sheet. With `edit`, a company's name is a button. */
+export function companyTable(network, edit) {
   const rows = network.companies.flatMap((company) =>
     (company.offers.length ? company.offers : [{}]).map((offer) => ({ company, offer })),
   );
@@ -27,12 +28,12 @@ export function companyTable(network) {
     rows.some(({ offer }) => offer[key]) && {
       title,
       kind: "number whole",
-      cell: ({ offer }) => amountText(offer[key]),
+      cell: ({ offer }) => offeredText(offer[key]),
     };
   const inCurrency = network.currency ? ` (${network.currency})` : "";
   const rated = network.criteria.filter((criterion) => criterion.on !== "edge");
   const columns = [
-    { title: "Company", kind: "name wide", cell: ({ company }) => company.name || company.id },
+    { title: "Company", kind: "name wide", cell: ({ company }) => nameCell(company, edit) },
     { title: "Resource", cell: ({ offer }) => offer.resource ?? "–" },
     amount("Capacity", "capacity"),
     amount(`Fixed cost${inCurrency}`, "fixed_cost"),
@@ -63,9 +64,15 @@ export function companyTable(network) {
   return [rows.length > SEARCH_FROM && h("div", { class: "toolbar" }, search, count), list];
 }
 
-function amountText(amount) {
-  if (amount?.type) return "uncertain";
-  return amount === undefined ? "–" : figure(amount, 10);
+function nameCell(company, edit) {
+  const name = company.name || company.id;
+  return edit
+    ? button(name, () => edit(company), "plain", { "aria-label": `Edit ${name}`, title: "Edit" })
+    : name;
+}
+
+function offeredText(amount) {
+  return amount?.type ? amountText(amount) : amount === undefined ? "–" : figure(amount, 10);
 }
 
 function ratingText({ company, offer }, { id, type }) {

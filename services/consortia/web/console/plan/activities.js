@@ -3,15 +3,18 @@
 import { fill, h } from "../common/dom.js";
 import { counted, dayOf, dayText, linkOf } from "../common/format.js";
 import { newActivity, USUAL_DAYS } from "../drafts.js";
-import { choiceField, numberField, place, textField, timeField } from "../ui/fields.js";
+import { amountField } from "../ui/amounts.js";
+import { choiceField, numberField, place, shareField, textField, timeField } from "../ui/fields.js";
 import { pickerField, renameInPickers } from "../ui/picker.js";
+import { editableRows } from "../ui/rows.js";
+import { bidRows } from "./bids.js";
 import { linkFields } from "./links.js";
-import { editableRows } from "./rows.js";
 import { splitFields, splitText } from "./split.js";
 
 const MILESTONE_KEYS = ["id", "name", "after", "earliest_start", "latest_start"];
 // What an activity had before it became a milestone, which comes back with a resource.
 const setAside = new WeakMap();
+const opened = new WeakSet();
 
 export function activityRows(plan, project, pointer) {
   return editableRows(plan, {
@@ -64,7 +67,7 @@ function activityFields(plan, project, activity, pointer) {
     nameOf: (id) => activityTitle(project.activities, id),
   });
   const amounts = () => [
-    numberField(network.calendar ? "Work days" : "Days", at("duration")),
+    amountField(network.calendar ? "Work days" : "Days", at("duration")),
     project.uncertainty
       ? numberField("Per demand", at("per_demand"), { placeholder: "1" })
       : numberField("Quantity", at("quantity"), { placeholder: "1" }),
@@ -77,7 +80,7 @@ function activityFields(plan, project, activity, pointer) {
     resourceField(plan, activity, at("resource")),
     activity.resource == null ? [none("Days", "duration"), none("Quantity", "quantity")] : amounts(),
     links.picker,
-    finerRules(network, activity, at, links),
+    finerRules(plan, activity, pointer, links),
   ];
 }
 
@@ -104,7 +107,9 @@ function becomeMilestone(activity) {
 }
 
 // The summary says what is folded away.
-function finerRules(network, activity, at, links) {
+function finerRules(plan, activity, pointer, links) {
+  const { network } = plan;
+  const at = (key) => place(activity, pointer, key);
   const suppliers = {
     options: () => network.suppliers.get(activity.resource) ?? [],
     nameOf: network.companyName,
@@ -123,13 +128,25 @@ function finerRules(network, activity, at, links) {
   ];
   const onchange = () => fill(summary, rulesText(network, activity));
   const weight = numberField("Weight of its ratings", at("weight"), { placeholder: "1" });
+  const redo = shareField("Chance of rework", at("redo_probability"), "0%");
+  const bids = h("div");
+  // A tender may have thousands of bids, so they are drawn only when their activity is opened.
+  const drawBids = () => isWork && !bids.hasChildNodes() && fill(bids, bidRows(plan, activity, pointer));
+  const ontoggle = ({ target }) => {
+    if (target.open) drawBids();
+    opened[target.open ? "add" : "delete"](activity);
+  };
+  const open = opened.has(activity) || plan.revealed.has(`${pointer}/bids`);
+  if (open) drawBids();
+  plan.revealed.delete(`${pointer}/bids`);
   return h(
     "details",
-    { class: "more", onchange },
+    { class: "more", onchange, ontoggle, open },
     summary,
     links.terms,
     h("div", { class: "fields" }, fields),
-    isWork && h("div", { class: "fields split" }, weight, splitFields(at("split"))),
+    isWork && h("div", { class: "fields split" }, weight, redo, splitFields(at("split"))),
+    bids,
   );
 }
 
@@ -141,7 +158,7 @@ function rulesText(
     Number.isFinite(dayOf(time, network.epoch)) ? dayText(dayOf(time, network.epoch), network.epoch) : time;
   const window = [earliest && `from ${day(earliest)}`, latest != null && `by ${day(latest)}`].filter(Boolean);
   const rules = [
-    resource == null ? "Links and dates" : "Links, dates and partners",
+    resource == null ? "Links and dates" : "Links, dates, partners and bids",
     window.length > 0 && `starts ${window.join(", ")}`,
     pin && `must go to ${network.companyName(pin)}`,
     companies && `only among ${counted(companies.length, "company", "companies")}`,

@@ -16,12 +16,13 @@ export function calendarCard(network, refresh) {
   return card(
     "Calendar",
     calendarText(network),
-    button(network.epoch ? "Change the calendar" : "Set a calendar", change),
+    button(network.epoch ? "Change the calendar" : "Set dates or a calendar", change),
   );
 }
 
 function calendarText({ epoch, calendar }) {
-  if (!epoch) return "Times are day numbers, and every day is a working day.";
+  if (!epoch)
+    return "Times are day numbers, and every day is a working day. Give the date of day 0 to plan with dates.";
   const start = `Day 0 is ${dayText(0, epoch)}.`;
   if (!calendar) return `${start} Every day is a working day.`;
   const holidays = (calendar.holidays ?? []).toSorted();

@@ -1,7 +1,7 @@
 // A test of one rating, as constraints and rules make it: a criterion, a comparison and a value.
 
 import { termsOf } from "../networks.js";
-import { choiceField, numberField, place } from "../ui/fields.js";
+import { choiceField, percentField, place } from "../ui/fields.js";
 import { pickerField } from "../ui/picker.js";
 
 const EQUALITIES = Object.entries({ "=": "is", "!=": "is not" });
@@ -54,5 +54,5 @@ function valueField(at, criterion, words, isList) {
     return pickerField("Value", at, { options: () => words ?? [], nameOf: String, none: "Choose…" });
   if (criterion?.type === "binary") return choiceField("Value", at, YES_OR_NO);
   const choices = words?.map((word) => [word, word]);
-  return choices ? choiceField("Value", at, choices) : numberField("Value", at);
+  return choices ? choiceField("Value", at, choices) : percentField("Value", at);
 }

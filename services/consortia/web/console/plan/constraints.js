@@ -3,9 +3,9 @@
 import { workOf } from "../drafts.js";
 import { flagField, place } from "../ui/fields.js";
 import { card } from "../ui/parts.js";
+import { editableRows } from "../ui/rows.js";
 import { activityPicker } from "./activities.js";
 import { comparisonFields, usualTest } from "./comparison.js";
-import { editableRows } from "./rows.js";
 
 export function constraintsCard(plan) {
   const { network, draft } = plan;

@@ -1,9 +1,12 @@
 // What makes one team better than another.
 
 import { termsOf } from "../networks.js";
-import { choiceField, numberField, place } from "../ui/fields.js";
+import { choiceField, percentField, place, textField } from "../ui/fields.js";
 import { card } from "../ui/parts.js";
-import { editableRows } from "./rows.js";
+import { editableRows } from "../ui/rows.js";
+
+const WEIGHTS =
+  "A weight is a number, a percentage, or a word such as low or very high. Only their proportions count.";
 
 export function objectivesCard(plan) {
   const { objectives } = plan.draft;
@@ -12,7 +15,7 @@ export function objectivesCard(plan) {
     choices.find(([id]) => objectives.every(({ criterion }) => criterion !== id)) ?? choices[0];
   return card(
     "Objectives",
-    "What makes one team better than another. A weight is a number, or a word such as low or very high. You can move them afterwards.",
+    `What makes one team better than another. ${plan.draft.panel?.length ? "The panel below sets the weights." : WEIGHTS}`,
     editableRows(plan, {
       items: objectives,
       pointer: "/objectives",
@@ -35,7 +38,7 @@ function objectiveFields(plan, objective, pointer) {
   const bound = (label, key) =>
     terms
       ? choiceField(label, at(key), [[undefined, "Any"], ...terms.map((term) => [term, term])])
-      : numberField(label, at(key), { placeholder: "Any" });
+      : percentField(label, at(key), { placeholder: "Any" });
   const dropBounds = () => {
     delete objective.at_least;
     delete objective.at_most;
@@ -44,7 +47,9 @@ function objectiveFields(plan, objective, pointer) {
   };
   return [
     choiceField("Criterion", at("criterion"), plan.network.objectiveChoices, dropBounds),
-    numberField("Weight", at("weight"), { placeholder: "1", inputmode: "text" }),
+    plan.draft.panel?.length
+      ? textField("Weight", { ...at("weight"), get: () => "–" }, { disabled: true })
+      : percentField("Weight", at("weight"), { placeholder: "1" }),
     bound("At least", "at_least"),
     bound("At most", "at_most"),
   ];

@@ -4,8 +4,8 @@ import { h } from "../common/dom.js";
 import { workOf } from "../drafts.js";
 import { numberField, place } from "../ui/fields.js";
 import { pickerField } from "../ui/picker.js";
+import { editableRows } from "../ui/rows.js";
 import { activityPicker } from "./activities.js";
-import { editableRows } from "./rows.js";
 
 export function packageRows(plan, project, pointer) {
   const work = () => workOf({ projects: [project] });

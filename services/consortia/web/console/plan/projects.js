@@ -1,12 +1,12 @@
 // Each project's limits and activities.
 
 import { h } from "../common/dom.js";
-import { counted, percent } from "../common/format.js";
 import { newProject } from "../drafts.js";
 import { numberField, place, textField, timeField } from "../ui/fields.js";
-import { button, card, note } from "../ui/parts.js";
+import { button, card } from "../ui/parts.js";
 import { activityRows, forgetActivity } from "./activities.js";
 import { packageRows } from "./packages.js";
+import { uncertaintyFields } from "./uncertainty.js";
 
 export function projectCards(plan) {
   return plan.draft.projects.map((project, index) => projectCard(plan, project, index));
@@ -37,10 +37,10 @@ function projectCard(plan, project, index) {
       timeField("Deadline", at("deadline"), plan.network.epoch, "None"),
       numberField("Budget", at("budget"), { placeholder: "No limit" }),
     ),
-    project.uncertainty && uncertaintyNote(project.uncertainty),
     h("h3", null, "Activities"),
     activityRows(plan, project, pointer),
     packageRows(plan, project, pointer),
+    uncertaintyFields(plan, project, pointer),
     index === projects.length - 1 && button("Add another project", add, "plain", { id: "add project" }),
     projects.length > 1 && button("Remove this project", remove, "plain"),
   );
@@ -57,12 +57,4 @@ function idField({ draft }, at) {
     for (const rule of rules) rule.project = id;
   };
   return textField("Name", { ...at, set }, { onfocus });
-}
-
-function uncertaintyNote({ stages, service_level = 0.8 }) {
-  return note(
-    "",
-    `Demand is uncertain over ${counted(stages?.length ?? 0, "stage")}, and sets the quantities. `,
-    `Each partner or group must meet it with a chance of ${percent(service_level)}. Edit the stages as JSON.`,
-  );
 }

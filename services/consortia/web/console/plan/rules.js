@@ -5,9 +5,9 @@ import { workOf } from "../drafts.js";
 import { choiceField, flagField, numberField, place, shareField, textField } from "../ui/fields.js";
 import { button, card } from "../ui/parts.js";
 import { pickerField } from "../ui/picker.js";
+import { editableRows } from "../ui/rows.js";
 import { activityPicker } from "./activities.js";
 import { comparisonFields, usualTest } from "./comparison.js";
-import { editableRows } from "./rows.js";
 
 const MEASURES = {
   cost_share: "of the cost",

@@ -7,11 +7,14 @@ import { draftFor, saveDraft } from "../drafts.js";
 import { loadNetwork } from "../networks.js";
 import { address, go } from "../steps.js";
 import { clearFaults, showFaults } from "../ui/faults.js";
-import { button, heading, redraw, whileBusy } from "../ui/parts.js";
+import { place, textField } from "../ui/fields.js";
+import { button, heading, whileBusy } from "../ui/parts.js";
+import { editableArea } from "../ui/rows.js";
 import { calendarCard } from "./calendar.js";
 import { constraintsCard } from "./constraints.js";
 import { objectivesCard } from "./objectives.js";
 import { confinementNote, optionsCard } from "./options.js";
+import { panelCard } from "./panel.js";
 import { projectCards } from "./projects.js";
 import { rulesCard } from "./rules.js";
 import { sheetButton } from "./sheet.js";
@@ -20,41 +23,31 @@ import { editSource } from "./source.js";
 export async function planScreen({ id, signal, refresh }) {
   const network = await loadNetwork(id, signal);
   const draft = await draftFor(network, signal);
-  const cards = h("div");
+  const { element: cards, form: plan } = editableArea(() => {
+    saveDraft(id, draft);
+    return [
+      confinementNote(plan),
+      projectCards(plan),
+      calendarCard(network, refresh),
+      objectivesCard(plan),
+      panelCard(plan),
+      constraintsCard(plan),
+      rulesCard(plan),
+      optionsCard(plan),
+    ];
+  });
+  // What each part of the form is given. It calls `changed` when other fields are needed, with what gets the focus.
+  Object.assign(plan, { network, draft, signal });
   const verdict = h("span", { class: "fault-count", role: "alert" });
   const run = h("button", { class: "button primary" }, "Find the best teams");
+  const name = textField("Name it", place(draft, "", "name"), { placeholder: "Such as Cheapest" });
   const form = h(
     "form",
     { "data-pointer": "", novalidate: true },
     cards,
-    h("div", { class: "run-bar" }, verdict, run),
+    h("div", { class: "run-bar" }, verdict, name, run),
   );
 
-  // What each part of the form is given. `changed` is for a change in which fields there are; it takes the id or the
-  // pointer of what gets the focus. `revealed` holds the pointers of rows to draw however far down their list.
-  const plan = {
-    network,
-    draft,
-    revealed: new Set(),
-    changed(focus) {
-      saveDraft(id, draft);
-      redraw(
-        cards,
-        confinementNote(plan),
-        projectCards(plan),
-        calendarCard(network, refresh),
-        objectivesCard(plan),
-        constraintsCard(plan),
-        rulesCard(plan),
-        optionsCard(plan),
-      );
-      if (focus)
-        (
-          document.getElementById(focus) ??
-          cards.querySelector(`[data-pointer="${focus}"] :is(input, select)`)
-        )?.focus();
-    },
-  };
   const edited = ({ target }) => {
     saveDraft(id, draft);
     if (target.closest(".field")) clearFaults(target.closest(".field"));

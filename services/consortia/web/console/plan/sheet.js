@@ -1,25 +1,17 @@
 // A sheet of activities, which replaces the draft's projects.
 
 import { post } from "../api.js";
-import { h } from "../common/dom.js";
 import { counted } from "../common/format.js";
 import { saveDraft } from "../drafts.js";
 import { ask } from "../ui/dialog.js";
-import { button, note, whileBusy } from "../ui/parts.js";
+import { fileButton, note } from "../ui/parts.js";
 import { checkUpload, SHEET_TYPES } from "../upload/check.js";
 
 export function sheetButton(networkId, draft, { signal, refresh }) {
-  const input = h("input", { type: "file", hidden: true, multiple: true, accept: SHEET_TYPES });
-  const opener = button("Activities from a sheet", () => input.click(), "", {
+  const use = async (files) => (await importSheet(files, networkId, draft, signal)) && refresh();
+  return fileButton("Activities from a sheet", SHEET_TYPES, use, {
     title: "With the columns Activity, Resource and Duration",
   });
-  input.addEventListener("change", () => {
-    const files = [...input.files];
-    input.value = ""; // so that the same file, once mended, can be chosen again
-    if (files.length)
-      whileBusy(opener, async () => (await importSheet(files, networkId, draft, signal)) && refresh());
-  });
-  return [opener, input];
 }
 
 async function importSheet(files, networkId, draft, signal) {

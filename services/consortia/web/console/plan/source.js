@@ -1,4 +1,4 @@
-// The whole request as JSON, for what the forms leave out: bids, links, distributions and stages.
+// The whole request as JSON, for what the forms leave out.
 
 import { h } from "../common/dom.js";
 import { saveDraft } from "../drafts.js";
@@ -18,7 +18,7 @@ export function editSource(networkId, draft) {
       h(
         "p",
         { class: "muted" },
-        "This is the body of POST /v1/selections. Bids, links and uncertainty are edited here.",
+        "This is the body of POST /v1/selections. Excluded pairs, the weights of links and work that may arrive are edited here.",
       ),
       text,
     ],
@@ -43,6 +43,7 @@ function drawable(request) {
     throw new Error('The request and its "options" must be objects.');
   if (!objects(request.projects, "projects").length) throw new Error("There must be at least one project.");
   objects(request.objectives, "objectives");
+  for (const member of objects(request.panel ?? [], "panel")) objects(member.pairwise ?? [], "pairwise");
   for (const key of ["constraints", "rules"])
     for (const each of objects(request[key] ?? [], key)) lists(each, "activities");
   objects(
@@ -51,8 +52,13 @@ function drawable(request) {
   );
   for (const project of request.projects) {
     objects(project.links ?? [], "links");
+    for (const stage of project.uncertainty ? objects(project.uncertainty.stages, "stages") : [])
+      objects(stage.branches, "branches");
     for (const bid of objects(project.packages ?? [], "packages")) lists(bid, "activities");
-    for (const activity of objects(project.activities, "activities")) lists(activity, "after");
+    for (const activity of objects(project.activities, "activities")) {
+      lists(activity, "after");
+      objects(activity.bids ?? [], "bids");
+    }
   }
   return request;
 }

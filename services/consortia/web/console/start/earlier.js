@@ -1,44 +1,20 @@
 // The tenant's stored networks and latest selections.
 
-import { get, send } from "../api.js";
+import { send } from "../api.js";
 import { h } from "../common/dom.js";
-import { figure } from "../common/format.js";
-import { statusTag } from "../decision/status.js";
-import { address, forgetNetwork } from "../steps.js";
+import { amount, figure, someOf, withUnit } from "../common/format.js";
+import { hasTeam, selectionTitle, statusTag } from "../decision/status.js";
+import { address, forgetNetwork, go } from "../steps.js";
 import { ask } from "../ui/dialog.js";
-import { button, card, momentText, redraw } from "../ui/parts.js";
-import { table } from "../ui/table.js";
+import { button, card, momentText } from "../ui/parts.js";
+import { pagedTable } from "../ui/table.js";
 
 export function earlierWork(networks, selections, refresh) {
   return [
     networks.items.length > 0 &&
       card("Your networks", null, pagedTable("Networks", "networks", networkColumns(refresh), networks)),
-    selections.items.length > 0 &&
-      card(
-        "Your selections",
-        null,
-        pagedTable("Selections", "selections", selectionColumns(networks.items), selections),
-      ),
+    selections.items.length > 0 && selectionsCard(networks.items, selections),
   ];
-}
-
-function pagedTable(label, path, columns, firstPage) {
-  const list = h("div");
-  const extent = { rows: 5 };
-  const draw = ({ items, next }) => {
-    const older = async () => {
-      const page = await get(`${path}?limit=100&cursor=${next}`);
-      extent.rows = Infinity;
-      draw({ items: [...items, ...page.items], next: page.next });
-    };
-    redraw(
-      list,
-      table(label, columns, items, { extent }),
-      next && h("p", null, button("Load older ones", older, "plain", { id: `older ${path}` })),
-    );
-  };
-  draw(firstPage);
-  return list;
 }
 
 function nameOf(network) {
@@ -80,17 +56,48 @@ async function confirmDeletion(network, refresh) {
   await refresh();
 }
 
-function selectionColumns(networks) {
+function selectionsCard(networks, selections) {
   const names = new Map(networks.map((network) => [network.id, nameOf(network)]));
-  const link = ({ id, parent, created_at }) =>
-    h("a", { href: address.decision(id) }, `${parent ? "Repair" : "Selection"} of ${momentText(created_at)}`);
-  return [
-    { title: "Selection", cell: link },
+  const ticked = new Set();
+  const compare = button("Compare side by side", () => go(address.comparison([...ticked])), "", {
+    disabled: true,
+  });
+  const tick = (selection) => {
+    const onchange = ({ target }) => {
+      ticked[target.checked ? "add" : "delete"](selection.id);
+      compare.disabled = ticked.size < 2;
+    };
+    const label = `Compare ${selectionTitle(selection)}`;
+    return h("input", { type: "checkbox", checked: ticked.has(selection.id), "aria-label": label, onchange });
+  };
+  const about = ({ parent, created_at, network_id }) =>
+    [parent && "Repair", names.get(network_id), momentText(created_at)].filter(Boolean).join(" · ");
+  const columns = [
     {
-      title: "Network",
+      title: "Selection",
       kind: "name",
-      cell: ({ network_id }) => names.get(network_id) ?? (network_id ? "–" : "Sent with the request"),
+      cell: (each) => [
+        h("a", { href: address.decision(each.id) }, selectionTitle(each)),
+        h("small", null, about(each)),
+      ],
+    },
+    {
+      title: "Partners",
+      kind: "name",
+      cell: ({ team }) => team && someOf(team.partners, 4, team.partner_count),
+    },
+    {
+      title: "Cost",
+      kind: "number whole",
+      cell: ({ team, currency }) => team?.cost > 0 && withUnit(amount(team.cost), currency),
     },
     { title: "Status", kind: "number", cell: statusTag },
+    { title: "Compare", kind: "number", cell: (each) => hasTeam(each) && tick(each) },
   ];
+  return card(
+    "Your selections",
+    null,
+    pagedTable("Selections", "selections", columns, selections),
+    selections.items.length > 1 && h("p", null, compare),
+  );
 }

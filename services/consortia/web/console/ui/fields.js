@@ -1,7 +1,8 @@
 // Inputs bound to a place in a document. Each carries its JSON Pointer, by which a fault finds it.
 
 import { choice, h } from "../common/dom.js";
-import { dateOf } from "../common/format.js";
+import { dateOf, figure } from "../common/format.js";
+import { readNumber } from "./numbers.js";
 
 /** The member `key` of `owner`, which stands at the pointer `base`. Setting it to undefined removes it. */
 export function place(owner, base, key) {
@@ -25,33 +26,48 @@ export function textField(label, at, attributes) {
   return field(label, at, h("input", { value: at.get() ?? "", autocomplete: "off", oninput, ...attributes }));
 }
 
-/** What is not a plain number is sent as typed, so the server says what is wrong and nothing is misread. */
-export function numberField(label, at, attributes) {
-  const value = at.get();
-  if (value?.type)
-    return field(
-      label,
-      at,
-      h("input", { value: "uncertain", readonly: true, title: "A distribution. Edit it as JSON." }),
-    );
-  const oninput = (event) => at.set(numberOrText(event.target.value));
-  return field(
-    label,
-    at,
-    h("input", { value: value ?? "", inputmode: "decimal", autocomplete: "off", oninput, ...attributes }),
-  );
+/** What is no number is sent as typed, for the server to refuse. `read` may know more forms than `readNumber`. */
+export function numberField(label, at, { read = readNumber, show = numberText, ...attributes } = {}) {
+  const hint = h("small", { class: "doubt", role: "status" });
+  const oninput = ({ target }) => {
+    const { value, doubt } = read(target.value);
+    at.set(value);
+    hint.textContent = doubt ?? "";
+  };
+  const input = h("input", {
+    value: show(at.get()),
+    inputmode: "decimal",
+    autocomplete: "off",
+    oninput,
+    ...attributes,
+  });
+  const element = field(label, at, input);
+  element.append(hint);
+  return element;
+}
+
+export function numberText(value) {
+  return typeof value === "number" && Math.abs(value) >= 10_000 ? figure(value, 15) : (value ?? "");
+}
+
+/** A number that may have a percent sign, which changes nothing: 40% is 40. */
+export function percentField(label, at, attributes) {
+  const read = (typed) => readNumber(typed.replace(/(?<=\d) ?% *$/, ""));
+  return numberField(label, at, { read, inputmode: "text", ...attributes });
 }
 
 /** A part of a whole, typed as 30% or 0.3. */
 export function shareField(label, at, placeholder) {
   const rounded = (number) => Number(number.toPrecision(15));
-  const get = () =>
-    typeof at.get() === "number" && at.get() <= 1 ? `${rounded(at.get() * 100)}%` : at.get();
-  const set = (value) => {
-    const hundredths = typeof value === "string" && numberOrText(value.replace(/%$/, ""));
-    at.set(typeof hundredths === "number" ? rounded(hundredths / 100) : value);
+  const show = (value) =>
+    typeof value === "number" && value <= 1 ? `${rounded(value * 100)}%` : (value ?? "");
+  const read = (typed) => {
+    const { value } = readNumber(typed.replace(/% *$/, ""));
+    return typed.includes("%") && typeof value === "number"
+      ? { value: rounded(value / 100) }
+      : readNumber(typed);
   };
-  return numberField(label, { ...at, get, set }, { placeholder, inputmode: "text" });
+  return numberField(label, at, { read, show, placeholder, inputmode: "text" });
 }
 
 /** A date where the network has an epoch, else a day number. */
@@ -93,10 +109,4 @@ export function flagField(label, at, usual = false) {
     onchange: () => at.set(input.checked),
   });
   return h("div", { class: "field flag", "data-pointer": at.pointer }, h("label", null, input, label));
-}
-
-function numberOrText(typed) {
-  const text = typed.trim();
-  if (!text) return undefined;
-  return /^-?(\d+\.?\d*|\.\d+)(e-?\d{1,2})?$/i.test(text) ? Number(text) : text;
 }

@@ -28,6 +28,18 @@ export function card(title, note, ...content) {
   );
 }
 
+/** A button that asks for files, and gives them to `action`. */
+export function fileButton(label, accept, action, attributes) {
+  const input = h("input", { type: "file", hidden: true, multiple: true, accept });
+  const opener = button(label, () => input.click(), "", attributes);
+  input.addEventListener("change", () => {
+    const files = [...input.files];
+    input.value = ""; // so that the same file, once mended, can be chosen again
+    if (files.length) whileBusy(opener, () => action(files));
+  });
+  return [opener, input];
+}
+
 /** While its action runs the button is busy, and if that fails the user is told why. */
 export function button(label, action, kind = "", attributes = {}) {
   const element = h("button", { type: "button", class: `button ${kind}`, ...attributes }, label);

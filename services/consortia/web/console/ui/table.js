@@ -1,5 +1,6 @@
 // A table of rows, of which only the first are drawn until more are asked for.
 
+import { get } from "../api.js";
 import { h } from "../common/dom.js";
 import { figure } from "../common/format.js";
 import { button, redraw } from "./parts.js";
@@ -65,4 +66,24 @@ export function table(
   };
   draw();
   return [region, foot];
+}
+
+/** Of a list in the API, from its first page on. */
+export function pagedTable(label, path, columns, firstPage) {
+  const list = h("div");
+  const extent = { rows: 5 };
+  const draw = ({ items, next }) => {
+    const older = async () => {
+      const page = await get(`${path}?limit=100&cursor=${next}`);
+      extent.rows = Infinity;
+      draw({ items: [...items, ...page.items], next: page.next });
+    };
+    redraw(
+      list,
+      table(label, columns, items, { extent }),
+      next && h("p", null, button("Load older ones", older, "plain", { id: `older ${path}` })),
+    );
+  };
+  draw(firstPage);
+  return list;
 }

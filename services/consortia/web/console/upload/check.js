@@ -56,9 +56,14 @@ async function attempt(path, form, signal) {
   }
 }
 
+// The server's advice is for those who type settings. Here there is a form for it.
+function inPlainWords(fault) {
+  return fault.replace(/use the setting .+\.as=\w+/, "say what it holds, under Other corrections");
+}
+
 function faultNote(faults) {
   const unseen = faults.length - MOST_FAULTS_SHOWN;
-  const items = faults.slice(0, MOST_FAULTS_SHOWN).map((fault) => h("li", null, fault));
+  const items = faults.slice(0, MOST_FAULTS_SHOWN).map((fault) => h("li", null, inPlainWords(fault)));
   const content = [
     h(
       "p",

@@ -3,7 +3,7 @@
 import { choice, h } from "../common/dom.js";
 import { capitalized } from "../common/format.js";
 import { ask } from "../ui/dialog.js";
-import { card, tag } from "../ui/parts.js";
+import { button, card, tag } from "../ui/parts.js";
 
 // In the order in which they are shown.
 const ASPECTS = {
@@ -30,6 +30,17 @@ const TITLES = {
   fill_down: "Fill empty cells from above",
   resource_lists: "Several resources in a cell",
 };
+const ROLES = [
+  "company",
+  "resource",
+  "unit_cost",
+  "fixed_cost",
+  "total",
+  "capacity",
+  "quantity",
+  "duration",
+  "rating",
+];
 const YES_OR_NO = { max: "Yes is better", min: "No is better" };
 // What a file may leave too open to guess. Its faults then name the setting.
 const CONVENTIONS = { decimal: ["comma", "point"], dates: ["dmy", "mdy"] };
@@ -50,6 +61,10 @@ const WORDS = {
   comma: "Comma: 1.234,5",
   point: "Point: 1,234.5",
   rating: "A rating",
+  company: "The companies",
+  capacity: "Their capacity",
+  quantity: "The quantity",
+  duration: "The time it takes",
   unit_cost: "The cost of a unit",
   fixed_cost: "The fixed cost",
   total: "The price of the whole",
@@ -67,12 +82,36 @@ const WORDS = {
 
 /** A corrected guess is no longer reported, so it is remembered here to stay on the screen. */
 export class Guesses {
-  #seen = new Map();
+  #seen;
   #reported = new Set();
-  #corrected = new Map();
+  #corrected;
   #names = new Map();
-  typed = "";
+  #onChange;
   isStuck = false;
+
+  /** `onChange` is given the state from which to make them again. */
+  constructor({ seen = [], corrected = [], typed = "" } = {}, onChange = () => {}) {
+    [this.#seen, this.#corrected, this.typed] = [new Map(seen), new Map(corrected), typed];
+    this.#onChange = onChange;
+  }
+
+  #changed() {
+    const seen = [...this.#seen].filter(([setting]) => this.#corrected.has(setting));
+    this.#onChange({ seen, corrected: [...this.#corrected], typed: this.typed });
+  }
+
+  /** Corrections as text, one to a line. */
+  type(text) {
+    this.typed = text;
+    this.#changed();
+  }
+
+  /** Says what a column holds, though nothing was guessed about it. */
+  assign(header, role) {
+    const setting = `${header.replaceAll("=", " ")}.as`;
+    this.#seen.set(setting, { setting, value: role, choices: ROLES, reason: "" });
+    this.correct(setting, role);
+  }
 
   learn({ guesses, network, objectives }) {
     this.isStuck = false;
@@ -117,6 +156,7 @@ export class Guesses {
     }
     if (value) this.#corrected.set(setting, value);
     else this.#corrected.delete(setting);
+    this.#changed();
   }
 
   /** What the user has set, if anything. */
@@ -152,17 +192,18 @@ export function guessesCard(guesses, onCorrect) {
   const subjects = [...guesses.bySubject()].sort(([, a], [, b]) => b.some(isUnsure) - a.some(isUnsure));
   const rows = subjects.map(([subject, own]) => subjectRow(subject, own, guesses, onCorrect));
   const onchange = (event) => {
-    guesses.typed = event.target.value;
+    guesses.type(event.target.value);
     onCorrect();
   };
   const typed = h(
     "details",
     { class: "more", open: Boolean(guesses.typed) || guesses.isStuck },
     h("summary", null, "Other corrections"),
+    columnForm(guesses, onCorrect),
     h(
       "label",
       { class: "field" },
-      h("span", null, "One to a line, such as Supplier.as=company or Notes.type=ignore"),
+      h("span", null, "Or any settings, one to a line, such as budget=80000"),
       h("textarea", { id: "typed-corrections", rows: 3, value: guesses.typed, onchange }),
     ),
   );
@@ -170,6 +211,27 @@ export function guessesCard(guesses, onCorrect) {
     ? "The files left these open. Change any that is wrong."
     : "There are none to check.";
   return card("Guesses", intro, rows, typed);
+}
+
+function columnForm(guesses, onCorrect) {
+  const header = h("input", { id: "column-header", autocomplete: "off" });
+  const role = choice(
+    ROLES.map((each) => [each, WORDS[each] ?? capitalized(each)]),
+    ROLES[0],
+    { id: "column-role" },
+  );
+  const assign = () => {
+    if (!header.value.trim()) return header.focus();
+    guesses.assign(header.value.trim(), role.value);
+    onCorrect();
+  };
+  return h(
+    "div",
+    { class: "toolbar" },
+    h("label", { class: "field" }, h("span", null, "The column headed"), header),
+    h("label", { class: "field" }, h("span", null, "holds"), role),
+    button("Read it so", assign),
+  );
 }
 
 /** Puts each unsure guess to the user, whose answers then count as corrections. Gives whether `act` was done. */

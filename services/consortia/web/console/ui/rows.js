@@ -2,13 +2,33 @@
 
 import { h } from "../common/dom.js";
 import { capitalized, figure } from "../common/format.js";
-import { button } from "../ui/parts.js";
+import { button, redraw } from "./parts.js";
 
 // A thousand rows of fields would take seconds to draw.
 const ROWS = 30;
 
+/** A part of a page that draws itself anew, and what `editableRows` needs of a form to stand in it. */
+export function editableArea(draw) {
+  const element = h("div");
+  const form = {
+    revealed: new Set(),
+    changed(focus) {
+      redraw(element, draw(form));
+      if (focus)
+        (
+          document.getElementById(focus) ??
+          element.querySelector(`[data-pointer="${focus}"] :is(input, select)`)
+        )?.focus();
+    },
+  };
+  return { element, form };
+}
+
 /** `fields(item, pointer)` gives a row's content, and `create()` a new item. */
-export function editableRows(plan, { items, pointer, noun, fields, create, onRemove, least = 0 }) {
+export function editableRows(
+  plan,
+  { items, pointer, noun, fields, create, onRemove, least = 0, kind = noun },
+) {
   const addId = `add ${pointer}`;
   const row = (item, index) => {
     const name = `${noun} ${index + 1}`;
@@ -20,7 +40,7 @@ export function editableRows(plan, { items, pointer, noun, fields, create, onRem
     return h(
       "div",
       {
-        class: `row ${noun}`,
+        class: `row ${kind}`,
         role: "group",
         "aria-label": capitalized(name),
         "data-pointer": `${pointer}/${index}`,

@@ -1,0 +1,1 @@
+"""The gRPC clients that more than one role uses."""
