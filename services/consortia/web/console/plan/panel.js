@@ -2,10 +2,11 @@
 
 import { post } from "../api.js";
 import { fill, h } from "../common/dom.js";
-import { figure, percent } from "../common/format.js";
+import { figure } from "../common/format.js";
 import { choiceField, numberField, percentField, place, textField } from "../ui/fields.js";
 import { card, note } from "../ui/parts.js";
 import { editableRows } from "../ui/rows.js";
+import { sharesText } from "./objectives.js";
 
 const STRENGTHS = { 3: "somewhat more", 5: "clearly more", 7: "much more", 9: "far more" };
 const WAYS = [
@@ -143,9 +144,8 @@ function connects(ids, pairs) {
 function verdictOf(found) {
   if (!found) return h("small", null, "Answer enough questions to link every objective with the others.");
   if (found.error) return note("warning", found.error.explanation ?? found.error.message);
-  const weights = Object.entries(found.weights).map(([title, weight]) => `${title} ${percent(weight)}`);
   return [
-    h("small", null, `That comes to: ${weights.join(", ")}.`),
+    h("small", null, sharesText(Object.entries(found.weights))),
     found.warnings.map((text) => note("warning", text)),
   ];
 }

@@ -96,8 +96,7 @@ export class Guesses {
   }
 
   #changed() {
-    const seen = [...this.#seen].filter(([setting]) => this.#corrected.has(setting));
-    this.#onChange({ seen, corrected: [...this.#corrected], typed: this.typed });
+    this.#onChange({ seen: [...this.#seen], corrected: [...this.#corrected], typed: this.typed });
   }
 
   /** Corrections as text, one to a line. */
