@@ -75,7 +75,7 @@ def test_bad_input_gets_one_line_and_code_2(consortia, write, name, content, mes
         ("select request.json --url example", "--url must be an address"),
         ("export -o a.xlsx", "give either files"),
         ("example -o request.json", "request.json exists"),
-        ("example --template --uncertain", "either"),
+        ("example --template --uncertain", "only one"),
     ],
 )
 def test_a_slip_in_the_command_gets_code_2(consortia, write, command, message):

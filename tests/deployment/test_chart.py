@@ -131,6 +131,9 @@ def test_policies_and_addresses_allow_exactly_the_calls_in_the_source(release):
 
     for caller in ROLES:
         source = "".join(path.read_text() for path in (ROOT / "services/consortia" / caller).rglob("*.py"))
+        # A client that both callers share lives in the runtime.
+        for shared in re.findall(r"consortia\.runtime\.clients\.(\w+)", source):
+            source += (ROOT / f"services/consortia/runtime/clients/{shared}.py").read_text()
         called = set(re.findall(r'\.channel\("(\w+)"\)', source))
         assert {role for role in ROLES if allows(caller, "egress", "to", role)} == called
         assert {role for role in ROLES if allows(role, "ingress", "from", caller)} == called

@@ -6,7 +6,7 @@ import pytest
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-@pytest.mark.parametrize("guide", ["exploration.md", "consortium.md"])
+@pytest.mark.parametrize("guide", ["exploration.md", "consortium.md", "together.md"])
 def test_each_block_of_a_guide_prints_what_the_guide_shows(guide, api, monkeypatch, capsys):
     monkeypatch.setenv("CONSORTIA_API_KEY", api.key)
     monkeypatch.setenv("no_proxy", "*")

@@ -23,12 +23,6 @@ def settle(page):
     page.locator("main:not([aria-busy]):has(h1):not(:has([aria-busy]))").wait_for()
 
 
-def fits(page):
-    for viewport in (PHONE, DESKTOP):
-        page.set_viewport_size(viewport)
-        assert overflow(page) == 0, page.url
-
-
 def is_usable(page):
     """It fits at both widths, and axe-core finds nothing serious at either."""
     if not page.evaluate("'axe' in window"):

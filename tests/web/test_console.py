@@ -13,9 +13,9 @@ from tests.web.driving import (
     SUPPLIERS,
     button,
     card,
-    fits,
     forgive,
     group,
+    is_usable,
     open_console,
     settle,
     shown_id,
@@ -30,21 +30,21 @@ def stored_selection(api, asked):
 
 def test_from_an_upload_to_an_accepted_team_and_its_repair(page, api):
     open_console(page, api)
-    fits(page)
+    is_usable(page)
     page.locator("input[type=file]").set_input_files(SUPPLIERS)
     expect(page.get_by_role("row", name="Birch & Sons")).to_contain_text("3,650.5")
     goal = group(page, "Footprint").get_by_label("Which is better")
     expect(goal).to_have_value("min")
     goal.select_option("Higher is better")
     expect(group(page, "Footprint")).to_contain_text("Your choice")
-    fits(page)
+    is_usable(page)
     assert api.items("/v1/networks") == []
     page.get_by_label("Name", exact=True).fill("Workshops")
     button(page, "Store this network").click()
 
     expect(card(page, "Correlation heat map").locator("td.heat")).to_have_count(10)
     expect(page.get_by_role("article", name="Cluster 1")).to_be_visible()
-    fits(page)
+    is_usable(page)
     network = api.ok("GET", f"/v1/networks/{shown_id(page)}")
     assert (network["name"], network["criteria"][-1]["goal"]) == ("Workshops", "max")
 
@@ -61,14 +61,14 @@ def test_from_an_upload_to_an_accepted_team_and_its_repair(page, api):
     group(page, "Objective 2").get_by_label("Weight").fill("0")
     button(page, "Add constraint").click()
     group(page, "Constraint 1").get_by_label("Value").select_option("fair")
-    fits(page)
+    is_usable(page)
     button(page, "Find the best teams").click()
 
     # By the sheet, these are the cheapest that are at least fair, and then the excellent ones.
     team = card(page, "The team")
     expect(team).to_contain_text("Birch & Sons · Elm Fabrication · Hazel Finish")
     expect(team).to_contain_text("day 25")
-    fits(page)
+    is_usable(page)
     page.get_by_role("slider", name="Quality").fill("100")
     expect(team).to_contain_text("Cedar Metal · Dogwood Welding · Ivy Surfaces")
     button(page, "Reset").click()
@@ -90,13 +90,13 @@ def test_from_an_upload_to_an_accepted_team_and_its_repair(page, api):
     dialog = page.get_by_role("dialog")
     dialog.get_by_label("Partner").select_option("Elm Fabrication")
     dialog.get_by_label("From").fill("12")
-    fits(page)
+    is_usable(page)
     button(dialog, "Find a repair").click()
 
     changes = card(page, "What changes").locator("tbody tr")
     expect(changes).to_have_count(1)
     expect(changes).to_contain_text(re.compile("welding.*Elm Fabrication.*Dogwood Welding.*day 12 to 27"))
-    fits(page)
+    is_usable(page)
     button(page, "Accept this repair").click()
     expect(team).to_contain_text("Accepted")
     assert booked() == ["Birch & Sons", "Dogwood Welding", "Hazel Finish"]
@@ -138,6 +138,7 @@ def test_the_example_by_keyboard_alone_from_the_key_to_a_repair(page, api):
     expect(card(page, "The team")).to_contain_text("Beside Team 1, which ranks first, it is better on")
     expect(button(page, "Team 2")).to_be_focused()
     press(button(page, "Accept this team"))
+    press(button(page, "Accept"))
     expect(card(page, "The team")).to_contain_text("Team 2 Accepted")
     assert api.ok("GET", f"/v1/selections/{shown_id(page)}")["acceptance"]["alternative"] == "a2"
     press(button(page, "Withdraw a partner"))
@@ -221,7 +222,7 @@ def test_a_sheet_of_activities_fills_the_plan_and_each_fault_stands_at_its_field
 def test_the_plan_has_splits_weights_and_the_scaling(page, api):
     open_console(page, api, f"/networks/{api.store(variants.one_team()['network'])}/plan")
     activity = group(page, "Activity 1")
-    activity.get_by_text("Links, dates and partners").click()
+    activity.get_by_text("Links, dates, partners and bids").click()
     expect(activity.get_by_label("Largest share")).to_be_hidden()
     activity.get_by_label("Weight of its ratings").fill("2")
     activity.get_by_label("Split by choice").check()
@@ -236,7 +237,7 @@ def test_the_plan_has_splits_weights_and_the_scaling(page, api):
     activity.get_by_label("Largest share").fill("0.7")
     activity.get_by_label("Largest share").blur()
     expect(activity).to_contain_text("must be split · weight 2")
-    fits(page)
+    is_usable(page)
     with page.expect_request("**/v1/selections") as posted:
         button(page, "Find the best teams").click()
     sent = posted.value.post_data_json
@@ -251,7 +252,7 @@ def test_a_diagnosis_can_be_applied_to_a_selection_and_to_a_repair(page, api):
     open_console(page, api, f"/selections/{stored_selection(api, asked)['id']}")
 
     expect(page.locator(".remedy")).to_contain_text("1,200")
-    fits(page)
+    is_usable(page)
     button(page, "Apply and run again").click()
     button(page, "Accept this team").click()
     button(page, "Withdraw a partner").click()
@@ -368,7 +369,7 @@ def test_every_screen_keeps_names_as_text_and_fits(page, shelf, selection_of, na
         link.click()
         expect(link).to_have_attribute("aria-current", "step")
         settle(page)
-        fits(page)
+        is_usable(page)
         text = page.text_content("main")
         assert not re.search(r"\b(NaN|undefined|null|false)\b|\[object", text)
         assert page.locator("main img").count() == 0

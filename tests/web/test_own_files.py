@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE
-from tests.web.driving import button, card, fits, forgive, group, open_console, settle, shown_id, upload
+from tests.web.driving import button, card, forgive, group, is_usable, open_console, settle, shown_id, upload
 
 UNCLEAR = "Supplier,Price,Zeta\nAlder,10,9\nBirch,10,2\n"
 
@@ -17,14 +17,14 @@ def test_a_scorecard_is_ranked_reweighted_and_reported_and_nothing_is_stored(pag
     button(page, "Only rank the companies").click()
     rows = card(page, "Ranking").locator("tbody tr")
     expect(rows).to_contain_text(["<b>Alder", "Birch", "Cedar"])
-    fits(page)
+    is_usable(page)
     page.get_by_label("Weight of Price").fill("900")
     page.keyboard.press("Tab")
     expect(card(page, "The winner")).to_contain_text("Birch ranks first")
     with page.context.expect_page() as opened:
         button(page, "Open report").click()
     expect(opened.value.locator(".verdict")).to_contain_text("Birch")
-    fits(opened.value)
+    is_usable(opened.value)
     assert api.items("/v1/networks") == []
 
 
@@ -46,7 +46,7 @@ def test_an_unsure_guess_is_asked_before_anything_is_stored(page, api):
     button(page, "Store this network").click()
     dialog = page.get_by_role("dialog")
     dialog.get_by_label("Which is better").select_option("Lower is better")
-    fits(page)
+    is_usable(page)
     assert api.items("/v1/networks") == []
     button(dialog, "Store it").click()
     page.get_by_role("link", name="Plan a project").click()

@@ -204,7 +204,7 @@ def test_a_repair_says_what_changes_and_its_parent_that_it_was_accepted(page, re
     assert "replace the fewest partners come first" in page.inner_text("#ranking")
 
     show(shelf, {"id": repair["parent"]})
-    assert "Team 1 was accepted on" in page.inner_text("#recommendation")
+    assert "It was accepted on" in page.inner_text("#recommendation")
 
 
 def test_markup_in_any_name_stays_text(page, report):

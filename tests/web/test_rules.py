@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.selection.rules.tenders import foundry
-from tests.web.driving import button, card, fits, forgive, group, open_console, pick, settle, shown_id
+from tests.web.driving import button, card, forgive, group, is_usable, open_console, pick, settle, shown_id
 
 
 def test_rules_are_built_as_sentences_and_come_back_with_prices(page, api):
@@ -28,7 +28,7 @@ def test_rules_are_built_as_sentences_and_come_back_with_prices(page, api):
     pick(group(page, "Package 1"), "For all of", "mill", "coat")
     page.get_by_label("Price together").fill("45")
     page.get_by_label("Activity", exact=True).last.fill("paint")
-    fits(page)
+    is_usable(page)
     button(page, "Find the best teams").click()
     expect(group(page, "Rule 2").get_by_label("At most")).to_be_focused()
     forgive(page, 422)
@@ -37,7 +37,7 @@ def test_rules_are_built_as_sentences_and_come_back_with_prices(page, api):
     button(page, "Find the best teams").click()
 
     expect(card(page, "Rules")).to_contain_text("would cost 13 (13%) less")
-    fits(page)
+    is_usable(page)
     sent = api.ok("GET", f"/v1/selections/{shown_id(page)}/request")
     assert sent["projects"][0]["packages"] == [{"company": "C", "activities": ["mill", "paint"], "cost": 45}]
     assert sent["rules"][2]["of"] == {"criterion": "country", "op": "in", "value": ["NO", "PT"]}

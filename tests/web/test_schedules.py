@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import workshop
-from tests.web.driving import button, card, fits, group, open_console, settle, shown_id
+from tests.web.driving import button, card, group, is_usable, open_console, settle, shown_id
 
 
 def test_a_plan_gets_links_a_milestone_and_a_calendar_without_json(page, api):
@@ -13,7 +13,7 @@ def test_a_plan_gets_links_a_milestone_and_a_calendar_without_json(page, api):
     open_console(page, api, f"/networks/{network_id}/plan")
 
     weld = group(page, "Activity 2")
-    weld.get_by_text("Links, dates and partners").click()
+    weld.get_by_text("Links, dates, partners and bids").click()
     weld.get_by_label("Link from cut").select_option("Start to start")
     weld.get_by_label("Lag in days").fill("2")
     button(weld, "Add a second link").click()
@@ -30,7 +30,7 @@ def test_a_plan_gets_links_a_milestone_and_a_calendar_without_json(page, api):
     button(dialog, "Save the calendar").click()
     expect(dialog.get_by_role("alert")).to_contain_text('"2027-02-30" is not a date')
     dialog.get_by_label("Holidays").fill("2027-03-03")
-    fits(page)
+    is_usable(page)
     button(dialog, "Save the calendar").click()
     expect(card(page, "Calendar")).to_contain_text("from Monday to Friday, but for 1 holiday: 3 Mar 2027")
     button(page, "Find the best teams").click()

@@ -104,7 +104,7 @@ def test_bounds(call, figures, text):
     bound = Bound(**dict(zip(("criterion", "best", "bound", "gap"), figures, strict=True)))
 
     assert bound_text(bound, "€") == f"No team can {text}."
-    assert call("decision/bounds.js", "boundText", [[bound.to_data(), "€"]]) == [f"No team can {text}."]
+    assert call("decision/figures.js", "boundText", [[bound.to_data(), "€"]]) == [f"No team can {text}."]
 
 
 def test_a_slider_leaves_the_other_weights_their_proportions(call):

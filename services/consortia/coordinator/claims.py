@@ -2,6 +2,7 @@
 
 from consortia.model.network.index import Ratings
 from consortia.model.reselection.fit import require_fit
+from consortia.model.schema.alternative import TeamOutline
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.situation import Baseline, Held, WithdrawnElsewhere
 from consortia.model.schema.request import Request
@@ -49,6 +50,7 @@ def finish_request(outcome: Outcome) -> FinishSelectionRequest:
         diagnosis=outcome.diagnosis.to_json() if outcome.diagnosis else b"",
         alternatives=[alternative.to_json() for alternative in outcome.alternatives],
         alternative_ids=[alternative.id for alternative in outcome.alternatives],
+        team=TeamOutline.of(outcome.alternatives[0]).to_json() if outcome.alternatives else b"",
     )
 
 

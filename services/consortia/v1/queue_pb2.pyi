@@ -413,11 +413,14 @@ class FinishSelectionRequest(_message.Message):
     ERROR_FIELD_NUMBER: _builtins.int
     ALTERNATIVES_FIELD_NUMBER: _builtins.int
     ALTERNATIVE_IDS_FIELD_NUMBER: _builtins.int
+    TEAM_FIELD_NUMBER: _builtins.int
     status: _builtins.str
     result: _builtins.bytes
     """Each of these three is empty where it does not apply."""
     diagnosis: _builtins.bytes
     error: _builtins.str
+    team: _builtins.bytes
+    """The best alternative's TeamOutline, for lists."""
     @_builtins.property
     def lease(self) -> Global___Lease: ...
     @_builtins.property
@@ -436,10 +439,11 @@ class FinishSelectionRequest(_message.Message):
         error: _builtins.str = ...,
         alternatives: _abc.Iterable[_builtins.bytes] | None = ...,
         alternative_ids: _abc.Iterable[_builtins.str] | None = ...,
+        team: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["lease", b"lease"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternative_ids", b"alternative_ids", "alternatives", b"alternatives", "diagnosis", b"diagnosis", "error", b"error", "lease", b"lease", "result", b"result", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternative_ids", b"alternative_ids", "alternatives", b"alternatives", "diagnosis", b"diagnosis", "error", b"error", "lease", b"lease", "result", b"result", "status", b"status", "team", b"team"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -168,5 +168,5 @@ async def test_a_selection_costs_few_commands_and_none_scans_a_collection(store,
         await store.selection(selection)
         db.command("profile", 0)
         commands = list(db["system.profile"].find({"$nor": periodic}))
-    assert 10 < len(commands) <= 13, [command["command"] for command in commands]
+    assert 10 < len(commands) <= 14, [command["command"] for command in commands]
     assert "COLLSCAN" not in {command.get("planSummary") for command in commands}

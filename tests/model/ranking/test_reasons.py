@@ -59,7 +59,7 @@ def test_a_single_alternative_has_no_runner_up():
         (info("number"), -0.012345, "-0.01235"),
         (info("percentage"), 87.26, "87.3%"),
         (info("binary"), 1, "yes"),
-        (info("binary"), 2 / 3, "66.7% yes"),
+        (info("binary"), 2 / 3, "yes in 66.7% of the work"),
         (info("binary", "sum"), 2, "2"),
         (info("linguistic", terms=["low", "mid", "high"]), 0.5, "mid"),
         (info("linguistic", terms=["low", "mid", "high"]), 0.875, "about high (0.88)"),

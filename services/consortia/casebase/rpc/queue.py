@@ -64,6 +64,7 @@ class QueueServicer(QueueServiceServicer):
             call.error,
             call.alternative_ids,
             list(call.alternatives),
+            call.team,
         )
         finished = await self._repairs.finish(self._db, _held(call.lease), ending)
         # An ended selection keeps its token, so that a repeat of this call is told from a lost lease.

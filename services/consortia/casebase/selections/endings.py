@@ -9,8 +9,7 @@ from consortia.casebase.db.database import Database, Query
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import now
 from consortia.casebase.selections import alternatives, outbox_writes, selections
-from consortia.model.schema.alternative import Alternative, TeamOutline
-from consortia.runtime.workers import off_loop
+from consortia.model.schema.alternative import TeamOutline
 
 
 class Ending(NamedTuple):
@@ -22,6 +21,7 @@ class Ending(NamedTuple):
     error: str = ""
     alternative_ids: Sequence[str] = ()
     alternatives: Sequence[bytes] = ()
+    team: bytes = b""
 
 
 async def end(tx: Database, query: Query, ending: Ending) -> None:
@@ -41,9 +41,8 @@ async def record(tx: Database, query: Query, ending: Ending) -> Stored | None:
     fields: Stored = {"status": ending.status, "finished_at": now(), "count": len(ending.alternatives)}
     if ending.error:
         fields["error"] = ending.error
-    if ending.alternatives:
-        best = await off_loop(Alternative.model_validate_json, ending.alternatives[0])
-        fields["team"] = TeamOutline.of(best).to_data()
+    if ending.team:
+        fields["team"] = TeamOutline.model_validate_json(ending.team).to_data()
     outputs = {
         name: await blobs.put(tx, query["_id"], data)
         for name, data in (("result", ending.result), ("diagnosis", ending.diagnosis))

@@ -13,6 +13,7 @@ from consortia.sheets.importers.calendars import holidays_header, settle_calenda
 from consortia.sheets.importers.currencies import convert_currencies
 from consortia.sheets.importers.hidden import settle_hidden
 from consortia.sheets.importers.native import native_headers
+from consortia.sheets.importers.pairwise import is_pairwise, read_pairwise
 from consortia.sheets.importers.panel import panel_header
 from consortia.sheets.importers.plans.activities import read_plans
 from consortia.sheets.importers.plans.recognition import cut_plan, plan_header
@@ -22,7 +23,6 @@ from consortia.sheets.importers.recognisers.catalog import recognise_listings
 from consortia.sheets.importers.recognisers.columns import complete_native
 from consortia.sheets.importers.recognisers.listing import company_position, header_row, read_listing
 from consortia.sheets.importers.recognisers.matrix import read_matrix
-from consortia.sheets.importers.recognisers.pairwise import is_pairwise, read_pairwise
 from consortia.sheets.importers.recognisers.quotes import read_side_by_side, read_single_quote, single_quotes
 from consortia.sheets.importers.recognisers.tasks import read_tasks
 from consortia.sheets.importers.recognisers.weights import (

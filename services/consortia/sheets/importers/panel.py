@@ -3,7 +3,7 @@
 from consortia.model.common.faults import quoted
 from consortia.sheets.core.cells import Grid, slug, text
 from consortia.sheets.core.diagnostics import Place
-from consortia.sheets.importers.recognisers.pairwise import ratio_of
+from consortia.sheets.importers.pairwise import ratio_of
 from consortia.sheets.layouts.catalog import OBJECTIVES, PAIRWISE, PANEL
 from consortia.sheets.layouts.recognition import Header, header_of, sheet_title
 from consortia.sheets.tables.reading import Reading, Record

@@ -48,7 +48,7 @@ export async function comparisonScreen({ id, signal }) {
       .filter(({ criterion }) => criterion !== "total_cost")
       .map((each) => [capitalized(each.name), (team) => valueText(each, team.objectives[each.criterion])]),
     [["Closeness", h("small", null, CLOSENESS)], (team) => team.closeness.toFixed(3)],
-    [`Rules of ${title(teams[0], 0)}`, rules],
+    ["Rules", rules],
   ];
   const staff = (team, index) => partnerNames(team.assignments[index].partners);
   const work = teams[0].assignments.map((each, index) => [
@@ -65,7 +65,7 @@ export async function comparisonScreen({ id, signal }) {
       heading({
         eyebrow: "Comparison",
         title: teams.map(title).join(" beside "),
-        note: `Each selection's accepted team, or else its best, under the prices, weights and rules of ${title(teams[0], 0)}.`,
+        note: `Each selection's accepted team, or else its best, under the prices, weights and rules of “${title(teams[0], 0)}”.`,
       }),
       notes("warning", warnings),
       card("The teams", null, table("Teams", columns("What"), facts.filter(Boolean), all)),

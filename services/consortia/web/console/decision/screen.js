@@ -23,16 +23,18 @@ export async function decisionScreen({ id, signal, refresh }) {
   // What each part of the screen is given.
   const decision = { selection, request, signal, refresh, path: `selections/${id}` };
   const names = request.projects.map((project) => project.name || project.id);
+  const projects = names.length > 3 ? `${names.length} projects` : names.join(", ");
+  const kind = selection.parent ? "Repair" : "Selection";
   return {
     step: "Decide",
     networkId: selection.network_id,
     selectionId: id,
     content: [
       heading({
-        eyebrow: [selection.parent ? "Repair" : "Selection", selection.name, momentText(selection.created_at)]
+        eyebrow: [kind, selection.name && projects, momentText(selection.created_at)]
           .filter(Boolean)
           .join(" · "),
-        title: names.length > 3 ? `${names.length} projects` : names.join(", "),
+        title: selection.name || projects,
         actions: hasEnded(selection) && actions(decision),
       }),
       lineage(selection, repairs.items[0]),
