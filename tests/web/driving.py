@@ -32,7 +32,8 @@ def is_usable(page):
         assert overflow(page) == 0, page.url
         found = page.evaluate("axe.run({resultTypes: ['violations']}).then(({violations}) => violations)")
         serious = (each for each in found if each["impact"] in ("serious", "critical"))
-        assert {each["id"]: [node["html"] for node in each["nodes"]] for each in serious} == {}, page.url
+        faults = {each["id"]: [node["html"] for node in each["nodes"]] for each in serious}
+        assert not faults, f"{page.url}: {faults}"
 
 
 def pick(scope, label, *values):

@@ -52,10 +52,9 @@ def test_bids_and_uncertainty_reach_the_request(page, api):
     is_usable(page)
 
     (project,) = api.ok("GET", f"/v1/selections/{shown_id(page)}/request")["projects"]
-    assert project["activities"][0]["bids"] == [
-        {"company": "c-cut", "cost": 1500, "duration": {"triangular": [5, 7, 12]}}
-    ]
+    days = {"type": "triangular", "low": 5, "mode": 7, "high": 12}
+    assert project["activities"][0]["bids"] == [{"company": "c-cut", "cost": 1500, "duration": days}]
     assert [branch["demand"] for branch in project["uncertainty"]["stages"][0]["branches"]] == [
-        {"normal": [6, 1]},
-        {"uniform": [2, 4]},
+        {"type": "normal", "mean": 6, "sd": 1},
+        {"type": "uniform", "low": 2, "high": 4},
     ]

@@ -34,7 +34,6 @@ function heatMap({ criteria, matrix, flagged }, network) {
       heat: true,
       negative: r < 0,
       flagged: isFlagged(criteria[row], criteria[column]),
-      faint: Math.abs(r) < 0.3,
     };
     const title = `${names[row]} and ${names[column]}: ${r === null ? "cannot be told" : `r = ${r.toFixed(2)}`}`;
     return h(
