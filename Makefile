@@ -4,12 +4,13 @@ BIN := $(VENV)/bin
 BIOME := node_modules/.bin/biome
 TOOLS := .tools
 CP_SAT := $(VENV)/cp-sat
+GENERATOR := $(VENV)/generator
 # The protos of the last release, as a file because a shallow clone lacks that commit.
 RELEASED_PROTOS := proto/released.binpb
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .DEFAULT_GOAL := help
-.PHONY: help demo serve test lint format protos baseline pins bench load chaos image clean
+.PHONY: help demo serve test lint format protos baseline pins bench load limits chaos upgrade image clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "  make %-8s %s\n", $$1, $$2}' Makefile
@@ -20,7 +21,7 @@ demo: $(VENV)/.run ## Start everything, select a team for the example, stop
 serve: $(VENV)/.run ## Run the whole system on http://127.0.0.1:8000
 	@$(BIN)/consortia serve $(ARGS)
 
-test: $(VENV)/.dev $(TOOLS)/.done ## Run the tests; ARGS go to pytest
+test: $(VENV)/.dev $(TOOLS)/.done $(GENERATOR)/.done ## Run the tests; ARGS go to pytest
 	$(BIN)/python -m consortia.search.warmup
 	PATH="$$PATH:$(abspath $(TOOLS))/bin" $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
@@ -52,10 +53,16 @@ pins: ## Pin the newest versions that pyproject.toml allows, in constraints.txt
 bench: $(VENV)/.dev $(CP_SAT)/.done ## The search beside NSGA-II, HiGHS and CP-SAT; DATA names a folder of instances
 	$(BIN)/python -m tests.benchmarks.search --cp-sat $(CP_SAT)/bin/python $(if $(DATA),--data $(DATA)) $(ARGS)
 
-load: $(VENV)/.dev ## Selections a second, read latency and memory under load
+load: $(VENV)/.dev ## Selections a second beside earlier releases, read latency and memory
 	$(BIN)/python -m tests.benchmarks.load $(ARGS)
 
-chaos: $(VENV)/.dev ## Kill each role and the MongoDB primary over 500 selections
+limits: $(VENV)/.dev ## Memory and read latency under the largest input that each limit allows
+	$(BIN)/python -m tests.benchmarks.limits $(ARGS)
+
+upgrade: $(VENV)/.dev ## Replace each earlier release's roles one at a time, with work in flight
+	$(BIN)/python -m tests.chaos.upgrade $(ARGS)
+
+chaos: $(VENV)/.dev ## Kill, freeze and cut off the roles and MongoDB over 500 selections
 	$(BIN)/python -m tests.chaos $(ARGS)
 
 image: ## Build the container image
@@ -96,6 +103,12 @@ $(CP_SAT)/.done: | $(BIN)/python
 	@$(PYTHON) -m venv $(CP_SAT)
 	@$(CP_SAT)/bin/python -m pip install --quiet --disable-pip-version-check \
 	  $$(grep -o 'ortools==[0-9.]*' tests/benchmarks/cp_sat.py)
+	@touch $@
+
+# So does the generator of clients, which needs an older httpx.
+$(GENERATOR)/.done: | $(BIN)/python
+	@$(PYTHON) -m venv $(GENERATOR)
+	@$(GENERATOR)/bin/python -m pip install --quiet --disable-pip-version-check openapi-python-client==0.29.1
 	@touch $@
 
 $(BIOME): package.json package-lock.json

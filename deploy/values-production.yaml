@@ -2,7 +2,7 @@
 #   - your image, given as --set image.repository=...
 #   - the Secrets named below (docs/operations.md shows how to make them)
 #   - an Ingress controller in the namespace `ingress`
-#   - the Prometheus Operator and its Prometheus in `monitoring`, KEDA, and a metrics server
+#   - kube-prometheus-stack, installed under that name in `monitoring`, KEDA, and a metrics server
 
 existingSecret: consortia
 
@@ -21,6 +21,7 @@ roles:
   gateway:
     resources: {requests: {cpu: 500m, memory: 512Mi}}
     autoscaling: {maxReplicas: 8}
+    env: {CONSORTIA_RATE_LIMIT: 50}
   casebase:
     resources: {requests: {cpu: 500m}}
     env: {CONSORTIA_RETENTION_DAYS: 90}
@@ -44,5 +45,6 @@ networkPolicy:
   metricsFrom:
     - namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: monitoring}}
 
-serviceMonitor: {enabled: true}
-prometheusRule: {enabled: true}
+# kube-prometheus-stack takes only those that are labelled with the name of its own release.
+serviceMonitor: {enabled: true, labels: {release: kube-prometheus-stack}}
+prometheusRule: {enabled: true, labels: {release: kube-prometheus-stack}}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+from consortia.gateway.settings import OidcSettings
 from consortia.runtime.destinations import DestinationSettings
 from consortia.runtime.settings import EnvSettings, LimitSettings, RuntimeSettings
 
@@ -15,6 +16,7 @@ MARK = "<!-- scripts/document_settings.py writes everything below. -->\n"
 HEADINGS = {
     RuntimeSettings: "Every role",
     DestinationSettings: "Webhook destinations",
+    OidcSettings: "Sign-in",
     LimitSettings: "Limits",
 }
 

@@ -16,7 +16,7 @@ image:
 fullnameOverride: ""
 
 # A Secret of your own, with these keys:
-#   api-keys        tenant:key or tenant:key:read, separated by commas or lines; changes need no restart
+#   api-keys        tenant:key[:read][:name=NAME], separated by commas or lines; changes need no restart
 #   internal-token  what the roles show each other
 #   mongodb-password, mongodb-root-password    only for the bundled database; letters and digits
 # Without it, the chart generates one and keeps it across upgrades. A tool that renders the chart
@@ -103,6 +103,7 @@ roles:
   casebase:
     resources:
       requests: {cpu: 250m}
+      limits: {memory: 4Gi}
   coordinator:
     resources:
       requests: {cpu: 250m, memory: 256Mi}
@@ -121,6 +122,7 @@ roles:
   search:
     resources:
       requests: {cpu: 500m, memory: 384Mi}
+      limits: {memory: 4Gi}
   ranking: {}
 
 # The API's Service. It carries no metrics port.
@@ -163,10 +165,14 @@ networkPolicy:
             except: [10.0.0.0/8, 100.64.0.0/10, 169.254.0.0/16, 172.16.0.0/12, 192.168.0.0/16]
         - ipBlock:
             cidr: 2000::/3
+  # Where the gateway finds the identity provider, once its env has CONSORTIA_OIDC_ISSUER.
+  identityEgress:
+    - ports: [{port: 443}]
   # More egress for every role, such as to a trace collector.
   extraEgress: []
 
-# Both need the Prometheus Operator. Give them the labels that your Prometheus selects.
+# Both need the Prometheus Operator. Give them the labels that your Prometheus selects:
+# for kube-prometheus-stack, `release` with the name under which that was installed.
 serviceMonitor:
   enabled: false
   interval: 15s

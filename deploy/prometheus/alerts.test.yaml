@@ -142,3 +142,16 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: 250 webhooks are waiting to be delivered.}
+
+  - name: a certificate is reported in its last week
+    interval: 1m
+    input_series:
+      - {series: 'consortia_certificate_expiry_timestamp_seconds{job="consortia",use="server"}', values: 606000x40}
+      - {series: 'consortia_certificate_expiry_timestamp_seconds{job="consortia",use="authority"}', values: 9000000x40}
+    alert_rule_test:
+      - {eval_time: 25m, alertname: ConsortiaCertificateExpiring}
+      - eval_time: 35m
+        alertname: ConsortiaCertificateExpiring
+        exp_alerts:
+          - exp_labels: {severity: warning, use: server}
+            exp_annotations: {summary: The internal server certificate has less than a week left.}

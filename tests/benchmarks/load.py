@@ -20,6 +20,7 @@ from tests.benchmarks.load_meters import busy_seconds, cpu_seconds, resident_mib
 from tests.benchmarks.load_traffic import Traffic
 from tests.benchmarks.machine import describe
 from tests.support.metrics import total
+from tests.support.releases import RELEASES, environment_of
 from tests.support.sized import lengthy_request
 from tests.support.system import Cluster, eventually
 
@@ -28,13 +29,14 @@ STEPS = 4
 
 
 class Bench:
-    def __init__(self, stack, options):
+    def __init__(self, stack, options, release=None):
         folder, key = Path(stack.enter_context(tempfile.TemporaryDirectory())), secrets.token_hex()
         self._options, self._mongod = options, Mongod(folder / "mongodb")
         database = self._mongod.launch()
         stack.callback(database.kill)
         self._mongod.wait_until_writable(database)
         environment = {"CONSORTIA_API_KEYS": f"load:{key}"}
+        environment |= environment_of(release, folder) if release else {}
         self._cluster = stack.enter_context(Cluster(folder, self._mongod.uri, environment=environment))
         self._pids = {replica.role: replica.child.pid for replica in self._cluster}
         self._pids |= {"MongoDB": database.pid, "callers": os.getpid()}
@@ -46,6 +48,7 @@ class Bench:
         self._traffic.select(5, options.callers)
 
     def sustain(self):
+        """Prints what a selection costs, and gives the selections a second."""
         stored, cpu, others, began = self._stored(), self._cpu(), self._others(), time.monotonic()
         times, memory = [], []
         for _ in range(STEPS):
@@ -65,6 +68,7 @@ class Bench:
             f"{size / count / 1000:.1f} kB {name}" for name, size in since(stored, self._stored()).items()
         ]
         print(f"\nA selection leaves {', '.join(sizes)}.")
+        return count / seconds
 
     def read_beside_searches(self):
         """As many long searches as the replica has slots."""
@@ -127,14 +131,24 @@ def main():
     parser.add_argument("--rate", type=float, default=10, help="selections a second beside the reads")
     parser.add_argument("--reads", type=float, default=50, help="reads a second")
     parser.add_argument("--read-seconds", type=float, default=15, help="the length of each run of reads")
+    parser.add_argument("--against", nargs="*", default=RELEASES, help="earlier commits to measure too")
     options = parser.parse_args()
     print(describe("grpcio", "pymongo"), flush=True)
+    earlier = {}
+    for release in options.against:
+        print(f"\n## Commit {release}", flush=True)
+        with ExitStack() as stack:
+            earlier[release] = Bench(stack, options, release).sustain()
+    print("\n## This checkout", flush=True)
     with ExitStack() as stack:
         bench = Bench(stack, options)
-        bench.sustain()
-        print()
-        bench.read_beside_searches()
-        bench.read_beside_selections()
+        rate = bench.sustain()
+        for release, then in earlier.items():
+            print(f"That is {rate / then:.2f} times the selections a second of commit {release}.")
+        if options.read_seconds:
+            print()
+            bench.read_beside_searches()
+            bench.read_beside_selections()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,11 @@
-"""What the load benchmark reads from outside the roles. It needs Linux's /proc."""
+"""What the benchmarks read from outside the roles. It needs Linux's /proc."""
 
+import http.client
+import multiprocessing
 import os
+import time
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pymongo
@@ -16,6 +21,44 @@ def cpu_seconds(pid):
 
 def resident_mib(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / MIB
+
+
+def mib_by_session():
+    """Resident memory. A role leads a session, so its figure includes its workers, as a pod's limit does."""
+    sizes = Counter()
+    for file in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(FileNotFoundError, ProcessLookupError):
+            after_name = file.read_text().rpartition(")")[2].split()
+            sizes[int(after_name[3])] += int(after_name[21]) * os.sysconf("SC_PAGE_SIZE") / MIB
+    return sizes
+
+
+class Onlooker:
+    """Reads a path 20 times a second, from a process that the benchmark's own work does not hold up."""
+
+    def __init__(self, address, key, path):
+        context = multiprocessing.get_context("fork")
+        self._slowest, self._stop = context.Value("d", 0), context.Event()
+        self._process = context.Process(target=self._read, args=(address, key, path))
+
+    def __enter__(self):
+        self._process.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._process.join()
+        self.slowest = self._slowest.value if self._process.exitcode == 0 else float("inf")
+
+    def _read(self, address, key, path):
+        connection = http.client.HTTPConnection(address, timeout=90)
+        while not self._stop.wait(0.05):
+            began = time.monotonic()
+            connection.request("GET", path, headers={"Authorization": f"Bearer {key}"})
+            reply = connection.getresponse()
+            assert reply.status == 200, reply.read()
+            reply.read()
+            self._slowest.value = max(self._slowest.value, time.monotonic() - began)
 
 
 def busy_seconds():

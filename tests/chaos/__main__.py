@@ -21,8 +21,18 @@ def main():
         print("|---|--:|--:|--:|--:|--:|")
         for fault in FAULTS:
             report(fault, running.suffer(fault))
+        races = {
+            "during a failover": running.race_during_a_failover(),
+            "past a frozen casebase": running.race_past_a_frozen_casebase(),
+        }
         report("SIGTERM to every role", running.drain())
         count = running.audit()
+        print()
+        for when, (calls, slowest) in races.items():
+            print(
+                f"{calls} racing acceptances and releases {when}: none overbooked, the slowest {slowest:.1f} s."
+            )
+        assert races["past a frozen casebase"][1] < 15
     shutil.rmtree(folder)
     print(f"\nOf {count} selections in all, none was lost, ended twice or answered differently.")
 

@@ -8,6 +8,7 @@ from pymongo.errors import PyMongoError
 from consortia.runtime.addresses import free_port
 from consortia.runtime.children import Child
 from consortia.runtime.mongod import find_mongod
+from tests.support.links import Link
 from tests.support.system import eventually
 
 
@@ -15,6 +16,8 @@ class Member:
     def __init__(self, folder):
         self.port, self.child, self._folder = free_port(), None, folder
         self.address = f"127.0.0.1:{self.port}"
+        # The set names its members by their links, or the driver would find a way round them.
+        self.link = Link(self.address, only=b"consortia ")
         folder.mkdir()
 
     def start(self):
@@ -43,8 +46,8 @@ class Member:
 class ReplicaSet:
     def __init__(self, folder, election_seconds):
         self._members = [Member(folder / f"mongod-{number}") for number in range(3)]
-        self._election_seconds = election_seconds
-        self.uri = f"mongodb://{','.join(member.address for member in self._members)}/?replicaSet=chaos"
+        self._election_seconds, self.links = election_seconds, [member.link for member in self._members]
+        self.uri = f"mongodb://{','.join(link.address for link in self.links)}/?replicaSet=chaos"
 
     def __enter__(self):
         try:
@@ -58,6 +61,7 @@ class ReplicaSet:
         for member in self._members:
             if member.child:
                 member.kill()
+            member.link.__exit__()
 
     def primary(self):
         def find():
@@ -68,10 +72,11 @@ class ReplicaSet:
 
     def _start(self):
         for member in self._members:
+            member.link.__enter__()
             member.start()
         for member in self._members:
             eventually(lambda member=member: member.ask("ping"), 180)
-        hosts = [{"_id": number, "host": member.address} for number, member in enumerate(self._members)]
+        hosts = [{"_id": number, "host": link.address} for number, link in enumerate(self.links)]
         timeout = self._election_seconds * 1000
         settings = {"electionTimeoutMillis": timeout, "heartbeatIntervalMillis": timeout // 5}
         assert self._members[0].ask(

@@ -32,6 +32,16 @@ def test_answers_under_a_fault_are_those_of_the_undisturbed_run(running, fault):
         assert effect.takeovers > 0
 
 
+def test_racing_acceptances_never_overbook_during_a_failover(running):
+    calls, _ = running.race_during_a_failover()
+    assert calls > 0
+
+
+def test_the_others_go_on_while_a_casebase_stays_frozen_inside_a_transaction(running):
+    running.race_past_a_frozen_casebase()
+    assert "ended the transactions of a stopped replica" in running.cluster["casebase"][1].log.read_text()
+
+
 def test_sigterm_to_a_replica_of_every_role_drops_nothing(running):
     assert running.drain().takeovers == 0
 

@@ -1,9 +1,11 @@
 """Two replicas of every role on a replica set of three, and the faults that they must survive."""
 
+import functools
 import os
 import random
 import signal
 import time
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
@@ -11,13 +13,21 @@ from typing import NamedTuple
 import pymongo
 
 from consortia import examples
+from tests.chaos.contests import Contests, freeze_inside_a_transaction
 from tests.chaos.replica_set import ReplicaSet
 from tests.chaos.witnesses import Record, logged, webhook_receiver
 from tests.chaos.workload import PATIENCE, Caller, varied_request
+from tests.support.links import Link
 from tests.support.metrics import total
 from tests.support.system import ROLES, Cluster, eventually
 
-FAULTS = (*(f"kill {role}" for role in ROLES), "kill primary", "freeze coordinator")
+FAULTS = (
+    *(f"kill {role}" for role in ROLES),
+    "kill primary",
+    "freeze coordinator",
+    "cut roles",
+    "cut MongoDB",
+)
 
 
 class Plan(NamedTuple):
@@ -28,10 +38,17 @@ class Plan(NamedTuple):
     slots: int
     lease_seconds: int
     election_seconds: int
+    cut_seconds: int
+    networks: int
+    """In which teams compete for capacity."""
 
 
-FULL = Plan(selections=500, requests=500, slots=4, lease_seconds=10, election_seconds=10)
-SHORT = Plan(selections=54, requests=6, slots=2, lease_seconds=5, election_seconds=5)
+FULL = Plan(
+    selections=500, requests=500, slots=4, lease_seconds=10, election_seconds=10, cut_seconds=15, networks=4
+)
+SHORT = Plan(
+    selections=66, requests=6, slots=2, lease_seconds=5, election_seconds=5, cut_seconds=1, networks=2
+)
 
 
 class Effect(NamedTuple):
@@ -53,7 +70,9 @@ def trial(folder, plan):
     }
     with ExitStack() as stack:
         database = stack.enter_context(ReplicaSet(folder, plan.election_seconds))
-        cluster = stack.enter_context(Cluster(folder, database.uri, dict.fromkeys(ROLES, 2), environment))
+        cluster = Cluster(folder, database.uri, dict.fromkeys(ROLES, 2), environment)
+        links = {"MongoDB": database.links, "roles": [stack.enter_context(link) for link in linked(cluster)]}
+        stack.enter_context(cluster)
         gateways = [stack.enter_context(cluster.api(gateway=number)) for number in range(2)]
         receiver = stack.enter_context(webhook_receiver())
         client = stack.enter_context(pymongo.MongoClient(database.uri, serverSelectionTimeoutMS=180_000))
@@ -61,11 +80,22 @@ def trial(folder, plan):
         # More callers than slots, so that both coordinators have work and some of it waits.
         callers = stack.enter_context(ThreadPoolExecutor(3 * plan.slots))
         stack.callback(callers.shutdown, wait=False, cancel_futures=True)
-        yield Trial(plan, database, cluster, gateways, receiver, callers, record)
+        yield Trial(plan, database, cluster, gateways, receiver, callers, record, links)
+
+
+def linked(cluster):
+    """Puts a link before the first replica of each role that others call."""
+    for role in set(ROLES) - {"gateway", "coordinator"}:
+        first, second = cluster[role]
+        link = Link(first.address)
+        for replica in cluster:
+            replica.environment[f"CONSORTIA_{role.upper()}_ADDRESS"] = f"{link.address},{second.address}"
+        yield link
 
 
 class Trial:
-    def __init__(self, plan, database, cluster, gateways, receiver, callers, record):
+    def __init__(self, plan, database, cluster, gateways, receiver, callers, record, links):
+        self._links = links
         self.plan, self.cluster, self.caller = plan, cluster, Caller(gateways)
         self._database, self._callers, self._api = database, callers, gateways[1]
         self._record, self._submitted, self._acknowledged = record, 0, []
@@ -94,6 +124,39 @@ class Trial:
         effects = [self._strike(self._unawares, fault, share - staged)] if share > staged else []
         effects.append(self._strike(self._with_work_in_hand, fault, staged))
         return Effect(*map(sum, zip(*effects, strict=True)))
+
+    def race_during_a_failover(self):
+        """Gives the number of calls, and the seconds of the slowest."""
+
+        def fail_over():
+            (primary := self._database.primary()).kill()
+            self._database.primary()
+            time.sleep(1)
+            return lambda: (primary.start(), primary.wait_until_ready())
+
+        return self._contests.under(fail_over)
+
+    def race_past_a_frozen_casebase(self):
+        """The same. It stays frozen until every call has been answered."""
+        frozen = self.cluster["casebase"][0]
+
+        def freeze():
+            freeze_inside_a_transaction(frozen, self._record.client)
+            return lambda: frozen.signal(signal.SIGCONT)
+
+        return self._contests.under(freeze)
+
+    @functools.cached_property
+    def _contests(self):
+        def select(request):
+            self._submitted += 1
+            self._acknowledged.append(
+                selection_id := self.caller.submit(request, uuid.uuid4().hex, wait=True)
+            )
+            assert self.caller.answer(selection_id)[0] == "succeeded"
+            return selection_id
+
+        return Contests(self._api, self.caller, select, self.plan.networks)
 
     def drain(self):
         """SIGTERM to one replica of every role at once. They are not started again."""
@@ -126,7 +189,9 @@ class Trial:
 
     def _strike(self, manner, fault, count):
         action, target = fault.split()
-        victim = self._database.primary() if target == "primary" else self.cluster[target][0]
+        victim = self._links.get(target) or (
+            self._database.primary() if target == "primary" else self.cluster[target][0]
+        )
         survivors = [replica for replica in self.cluster if replica is not victim]
         began, before = time.monotonic(), self._counts(survivors)
         self.check_answers(manner(action, victim, count))
@@ -143,6 +208,8 @@ class Trial:
         time.sleep(random.uniform(0, 0.5))
         if action == "kill":
             victim.kill()
+        elif action == "cut":
+            self._wait_out(self._cut(victim), victim)
         else:
             victim.signal(signal.SIGSTOP)
             time.sleep(1.5 * self.plan.lease_seconds)
@@ -150,6 +217,11 @@ class Trial:
         return runs
 
     def _with_work_in_hand(self, action, victim, count):
+        if action == "cut":
+            with self._crowded(count) as runs:
+                cuts = self._cut(victim)
+            self._wait_out(cuts, victim)
+            return runs
         with self._crowded(count) as runs:
             held = self._in_hand(victim) if action == "freeze" else None
             os.kill(victim.child.pid, signal.SIGSTOP)
@@ -164,6 +236,15 @@ class Trial:
             victim.signal(signal.SIGCONT)
             eventually(lambda: held <= set(logged(victim, "lease no longer held", "selection postponed")))
         return runs
+
+    def _cut(self, links):
+        return sum(link.lost for link in links), [link.cut(self.plan.cut_seconds) for link in links]
+
+    def _wait_out(self, cuts, links):
+        lost_before, timers = cuts
+        for timer in timers:
+            timer.join()
+        assert sum(link.lost for link in links) > lost_before, "the cut hit nothing"
 
     @contextmanager
     def _crowded(self, count):

@@ -43,7 +43,7 @@ class Record:
     """MongoDB's own account of the selections, from now on."""
 
     def __init__(self, database):
-        self._selections = database.selections
+        self.client, self._selections = database.client, database.selections
         self._since = database.command("ping")["operationTime"]
 
     def unfinished(self):

@@ -4,6 +4,7 @@ import itertools
 import random
 import threading
 import time
+import uuid
 
 import httpx
 
@@ -61,7 +62,12 @@ class Caller:
             selection, self._send("GET", f"{path}/alternatives")["items"] if has_alternatives else []
         )
 
-    def _send(self, method, path, **options):
+    def act(self, selection_id, action):
+        """Whether it took effect, or else met a conflict."""
+        headers, path = {"Idempotency-Key": uuid.uuid4().hex}, f"/v1/selections/{selection_id}/{action}"
+        return "acceptance" in self._send("POST", path, also=409, headers=headers)
+
+    def _send(self, method, path, also=None, **options):
         give_up_at = time.monotonic() + PATIENCE
         while time.monotonic() < give_up_at:
             gateways = self.gateways
@@ -71,7 +77,9 @@ class Caller:
                 pass
             else:
                 if reply.status_code not in (503, 504):
-                    assert reply.is_success, f"{method} {path} answered {reply.status_code}: {reply.text}"
+                    assert reply.is_success or reply.status_code == also, (
+                        f"{method} {path} answered {reply.status_code}: {reply.text}"
+                    )
                     return reply.json()
             with self._lock:
                 self.retries += 1

@@ -196,3 +196,49 @@ def test_a_release_name_that_no_service_could_have_needs_another(helm, name):
 def test_a_bad_value_is_refused_by_name(helm, setting, named):
     with pytest.raises(AssertionError, match=named):
         helm.render("--set", setting)
+
+
+def test_a_node_without_a_zone_does_not_end_the_spreading_over_hosts(helm):
+    own = {"weight": 1, "podAffinityTerm": {"topologyKey": "rack"}}
+    preferred = "preferredDuringSchedulingIgnoredDuringExecution"
+    roles = {"search": {"affinity": {"podAntiAffinity": {preferred: [own]}}}}
+    release = helm.render("-f", VALUES["production"], roles=roles)
+    for role in ROLES:
+        pod = release.pod(role)
+        assert [one["topologyKey"] for one in pod["spec"]["topologySpreadConstraints"]] == [
+            "kubernetes.io/hostname"
+        ]
+        *others, zone = pod["spec"]["affinity"]["podAntiAffinity"][preferred]
+        assert others == ([own] if role == "search" else [])
+        assert zone["podAffinityTerm"]["topologyKey"] == "topology.kubernetes.io/zone"
+        assert (
+            zone["podAffinityTerm"]["labelSelector"]["matchLabels"].items()
+            <= pod["metadata"]["labels"].items()
+        )
+
+
+def test_keda_takes_over_the_charts_own_autoscaler_and_prometheus_finds_the_monitor(helm):
+    before, after = helm.render(), helm.render("-f", VALUES["production"])
+    scaled = after.all("ScaledObject")["coordinator"]
+    assert scaled["metadata"]["annotations"] == {"scaledobject.keda.sh/transfer-hpa-ownership": "true"}
+    name = scaled["spec"]["advanced"]["horizontalPodAutoscalerConfig"]["name"]
+    assert name == before.all("HorizontalPodAutoscaler")["coordinator"]["metadata"]["name"]
+    for kind in ("ServiceMonitor", "PrometheusRule"):
+        assert [each["metadata"]["labels"]["release"] for each in after.all(kind).values()] == [
+            "kube-prometheus-stack"
+        ]
+
+
+def test_only_a_gateway_with_a_provider_may_call_it(helm):
+    def reaching_https(release):
+        policies = release.all("NetworkPolicy").items()
+        return [
+            role
+            for role, policy in policies
+            if {"ports": [{"port": 443}]} in policy["spec"].get("egress", ())
+        ]
+
+    assert reaching_https(helm.render()) == []
+    assert reaching_https(helm.render(defaults={"env": {"CONSORTIA_OIDC_ISSUER": "https://id.example"}})) == [
+        "gateway"
+    ]

@@ -113,7 +113,7 @@ def test_prometheus_scrapes_every_role(query, job):
 def test_every_series_in_the_alerts_and_the_autoscaler_exists(node, query):
     chart = node.release.all("PrometheusRule")["alerts"]["spec"]
     rules = rules_of(chart) + rules_of(read_yaml(DEPLOY / "prometheus/alerts.yaml"))
-    (trigger,) = node.release.all("ScaledObject")["coordinator"]["spec"]["triggers"]
+    trigger, _ = node.release.all("ScaledObject")["coordinator"]["spec"]["triggers"]
     expressions = [trigger["metadata"]["query"], *(rule["expr"] for rule in rules)]
     assert [selector for text in expressions for selector in selectors(text) if not query(selector)] == []
     assert len(query(trigger["metadata"]["query"])) == 1

@@ -12,6 +12,7 @@ from prometheus_client import REGISTRY
 from consortia.model.common.faults import Fault, InvalidInput
 from consortia.runtime import errors
 from consortia.runtime.addresses import free_port
+from consortia.runtime.certificates import export_expiry
 from consortia.runtime.channels import streaming
 from consortia.runtime.context import continued, request_id
 from consortia.runtime.role import Role, running
@@ -251,3 +252,40 @@ async def test_tls_admits_only_a_client_that_trusts_the_certificate(tmp_path):
             async with caller(address, retry_seconds=0.1, **settings) as stub:
                 with pytest.raises(errors.Unavailable):
                     await stub.say()
+
+
+async def test_renewed_certificates_are_used_without_a_restart_and_running_calls_go_on(tmp_path, monkeypatch):
+    monkeypatch.setattr("consortia.runtime.clients.transport._CHECK_SECONDS", 0)
+    key, certificate = self_signed(tmp_path, "served")
+    new_key, new_certificate = self_signed(tmp_path, "new")
+    trusted, arrived, finish = tmp_path / "ca.crt", asyncio.Event(), asyncio.Event()
+    trusted.write_bytes(certificate.read_bytes())
+
+    async def behave(data):
+        if data == b"slow":
+            arrived.set()
+            await finish.wait()
+        return data
+
+    async with (
+        replica(behave, tls_key_file=key, tls_cert_file=certificate) as address,
+        caller(address, tls_ca_file=trusted, tls_server_name="roles") as stub,
+    ):
+        slow = asyncio.create_task(stub.say(b"slow"))
+        await arrived.wait()
+        certificate.write_bytes(new_certificate.read_bytes())
+        async with caller(address, tls_ca_file=trusted, tls_server_name="roles") as another:
+            assert await another.say(b"half a pair") == b"half a pair"
+        key.write_bytes(new_key.read_bytes())
+        trusted.write_bytes(new_certificate.read_bytes())
+        assert await stub.say(b"renewed") == await stub.say(b"renewed") == b"renewed"
+        finish.set()
+        assert await slow == b"slow"
+
+
+def test_the_expiry_of_the_certificates_is_exported(tmp_path):
+    key, certificate = self_signed(tmp_path, "ours")
+    export_expiry(RuntimeSettings(tls_key_file=key, tls_cert_file=certificate, tls_ca_file=certificate))
+    for use in ("server", "authority"):
+        expiry = REGISTRY.get_sample_value("consortia_certificate_expiry_timestamp_seconds", {"use": use})
+        assert expiry == pytest.approx(time.time() + 2 * 86_400, abs=600)

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from consortia.runtime.sized_cache import SizedCache
+from consortia.runtime.memory.sized_cache import SizedCache
 
 pytestmark = pytest.mark.anyio
 
@@ -53,3 +53,16 @@ async def test_a_failure_is_not_cached():
     calls = cache.get("key", fail), cache.get("key", loading("value", 1))
     failure, value = await asyncio.gather(*calls, return_exceptions=True)
     assert (type(failure), value) == (LookupError, "value")
+
+
+async def test_room_is_made_before_a_large_value_is_built():
+    cache = SizedCache(10)
+
+    async def load(size):
+        cache.make_room(size)
+        return [key for key in "ab" if key in cache], size
+
+    await cache.get("a", lambda: load(4))
+    assert await cache.get("b", lambda: load(4)) == ["a"]
+    assert await cache.get("c", lambda: load(5)) == ["b"]
+    assert await cache.get("d", lambda: load(50)) == []

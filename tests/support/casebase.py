@@ -89,7 +89,7 @@ async def emptied(client):
     yield client
     for name in ("selections", "alternatives", "networks", "network_versions", "chunks", "receipts"):
         await client.db[name].delete({})
-    for name in ("bookings", "events", "webhooks", "deliveries", "cases"):
+    for name in ("bookings", "events", "webhooks", "deliveries", "cases", "audit"):
         await client.db[name].delete({})
 
 

@@ -49,6 +49,6 @@ class Holdings:
     def state(self):
         """All that a route can change."""
         network, webhook = f"/v1/networks/{self.ids['network_id']}", f"/v1/webhooks/{self.ids['webhook_id']}"
-        lists = ["/v1/networks", "/v1/selections", "/v1/webhooks"]
+        lists = ["/v1/networks", "/v1/selections", "/v1/webhooks", "/v1/audit"]
         lists += [f"{network}/cases", f"{network}/bookings", f"{webhook}/deliveries"]
         return {path: self.api.items(path) for path in lists}

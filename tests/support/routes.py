@@ -12,11 +12,11 @@ READING = [
     *("get_report", "import_projects", "export_selection", "get_default_objectives", "build_scenario_tree"),
     *("rank_selection", "rank_table", "rank_files", "report_on_files"),
     *("get_alternative", "evaluate_team", "compare_selections", "weigh"),
-    *("list_webhooks", "get_webhook", "list_deliveries", "get_delivery"),
+    *("list_webhooks", "get_webhook", "list_deliveries", "get_delivery", "list_audit_entries"),
 ]
 CREATING = [
     *("add_network", "import_network", "add_cases", "start_selection", "create_webhook", "replay_delivery"),
-    *("accept_selection", "reselect", "report_outcome", "release_selection", "record_event"),
+    *("accept_selection", "reselect", "report_outcome", "release_selection", "record_event", "rotate_secret"),
 ]
 CHANGING = [
     *("replace_network", "delete_network", "put_company", "delete_company", "delete_case"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from consortia.gateway.http.examples import NETWORK
 from tests.support import workshop
 from tests.support.workshop import accepted, act, faults, post, repairs, team
 
@@ -73,3 +74,11 @@ def test_the_loss_of_the_only_bidder_asks_for_a_bid(api, how):
     (reason,) = repair["diagnosis"]["reasons"]
     assert reason["suggestion"] == 'Add a bid for activity "weld" from another company, or remove its bids.'
     assert "bidder" in reason["detail"]
+
+
+def test_an_event_changes_one_company_and_keeps_all_else_of_the_network(api):
+    before = api.ok("GET", path := f"/v1/networks/{api.store(NETWORK)}")
+    repairs(api, "company.updated", network_id=before["id"], company="elm", at=0, values={"on_time": 50})
+    before["companies"][-1]["values"]["on_time"] = 50
+    assert api.ok("GET", path) == before | {"version": 2}
+    assert api.items("/v1/networks")[0]["edge_count"] == len(NETWORK["edges"]) == 3

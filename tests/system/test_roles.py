@@ -1,18 +1,21 @@
 """Each role as `consortia serve ROLE`, set up as in production: keys, the token, TLS and traces."""
 
+import json
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import httpx
 import pytest
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
 from consortia.gateway.http.examples import NETWORK, REQUEST
+from tests.benchmarks.limit_inputs import wide_request
 from tests.support.certificates import self_signed
+from tests.support.metrics import total
 from tests.support.sized import lengthy_request, on_stored
 from tests.support.system import WAIT, Cluster, eventually
+from tests.support.workshop import team, warned
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +52,7 @@ def cluster(tmp_path_factory, mongodb_uri, collector):
         "CONSORTIA_QUEUE_LIMIT": "2",
         "CONSORTIA_GATEWAY_PATIENCE": "1",
         "CONSORTIA_LIMIT_TIME_LIMIT": "90",
+        "CONSORTIA_LIMIT_ANSWER_BYTES": str(2**18),
         "CONSORTIA_TLS_KEY_FILE": str(key),
         "CONSORTIA_TLS_CERT_FILE": str(certificate),
         "CONSORTIA_TLS_CA_FILE": str(certificate),
@@ -81,12 +85,20 @@ def test_a_selection_is_one_trace_through_the_roles(acme, collector):
 def test_metrics_are_on_each_roles_own_port_and_not_on_the_apis(cluster, acme):
     assert acme.get("/metrics").status_code == 404
     for replica in cluster:
-        metrics = httpx.get(f"{replica.metrics_url}/metrics", trust_env=False).text
-        assert f'consortia_ready{{role="{replica.role}"}} 1.0' in metrics
+        eventually(lambda one=replica: total(one.metrics_url, "consortia_ready", role=one.role) == 1)
 
 
 def test_a_limit_follows_its_setting(acme):
     assert "limit of 90 " in acme.post("/v1/selections", json=lengthy_request(91)).json()["detail"]
+
+
+def test_an_answer_past_its_limit_is_thinned_and_keeps_its_winner(acme, api):
+    request = wide_request(companies=24, activities=4, resources=4)
+    whole, thinned = api.select(request), acme.select(request)
+    assert whole["result"]["count"] == whole["result"]["found"] == thinned["result"]["found"]
+    assert 2**17 < len(json.dumps(acme.alternatives(thinned), separators=(",", ":"))) < 1.25 * 2**18
+    assert [warned(each, "answer_bytes") for each in (whole, thinned)] == [False, True]
+    assert team(thinned) == team(whole)
 
 
 def test_a_full_queue_gets_429_and_another_tenant_still_gets_in(cluster, acme):
@@ -108,8 +120,10 @@ def test_without_a_casebase_the_gateway_is_alive_but_not_ready_and_then_recovers
     refused = acme.get("/v1/networks")
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "1")
     assert (acme.get("/healthz").status_code, acme.get("/readyz").status_code) == (200, 503)
+    eventually(lambda: total(cluster["gateway"][0].metrics_url, "consortia_ready") == 0)
     casebase.start()
     eventually(lambda: acme.get("/readyz").is_success)
+    eventually(lambda: total(cluster["gateway"][0].metrics_url, "consortia_ready") == 1)
     assert acme.select(REQUEST)["status"] == "succeeded"
 
 

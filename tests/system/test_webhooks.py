@@ -97,6 +97,46 @@ def test_a_url_that_cannot_be_used_is_refused(api):
     assert "http" in faults(api.post("/v1/webhooks", json={"url": "hook"}))["/url"]
 
 
+def test_during_a_rotation_one_message_has_a_signature_for_each_secret(api):
+    def rotated(**rotation):
+        return api.ok("POST", f"/v1/webhooks/{webhook['id']}/secret", rotation)["secret"]
+
+    def next_message():
+        api.select(workshop.request())
+        return receiver.next()
+
+    with Receiver() as receiver:
+        webhook = subscribe(api, receiver)
+        secrets, message = [webhook["secret"], rotated(), rotated()], next_message()
+        assert len({message.verified(secret)["data"]["id"] for secret in secrets}) == 1
+        assert len(api.items(f"/v1/webhooks/{webhook['id']}/deliveries")) == 1
+        assert "whsec_" not in api.get("/v1/webhooks").text
+
+        only, message = rotated(overlap_seconds=0), next_message()
+        assert message.verified(only)
+        for leaked in secrets:
+            with pytest.raises(WebhookVerificationError):
+                message.verified(leaked)
+
+
+def test_410_disables_a_webhook_until_a_delivery_is_replayed(api):
+    with Receiver((410, {})) as receiver:
+        path = f"/v1/webhooks/{subscribe(api, receiver)['id']}"
+        for count in (1, 2):
+            latest = api.select(workshop.request())
+            eventually(
+                lambda n=count: [d["status"] for d in api.items(f"{path}/deliveries")] == ["failed"] * n
+            )
+        unsent, refused = api.items(f"{path}/deliveries")
+        assert (unsent["attempts"], refused["attempts"][0]["status_code"]) == ([], 410)
+        assert "disabled_at" in api.ok("GET", path)
+        receiver.next()
+
+        api.ok("POST", f"{path}/deliveries/{unsent['id']}/replay")
+        assert latest["id"].encode() in receiver.next().body
+        assert "disabled_at" not in api.ok("GET", path)
+
+
 def test_the_example_of_the_guide_runs(api):
     script = Path(__file__).parents[2] / "docs" / "integration.py"
     environment = own_environment() | {"CONSORTIA_API_KEY": api.key}

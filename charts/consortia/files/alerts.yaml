@@ -87,6 +87,13 @@ groups:
         annotations:
           summary: The {{ $labels.role }} role keeps answering {{ $labels.code }}.
 
+      - alert: ConsortiaCertificateExpiring
+        expr: min by (use) (consortia_certificate_expiry_timestamp_seconds{job="consortia"}) - time() < 7 * 86400
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The internal {{ $labels.use }} certificate has less than a week left.
+
       - alert: ConsortiaWebhooksLate
         expr: max(consortia_webhook_backlog{job="consortia"}) > 100 and max(consortia_webhook_oldest_age_seconds{job="consortia"}) > 900
         for: 15m

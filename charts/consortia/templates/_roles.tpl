@@ -63,3 +63,19 @@ coordinator: [casebase, exploration, scenarios, search, ranking]
   value: {{ ternary $value (toJson $value) (kindIs "string" $value) | quote }}
 {{- end }}
 {{- end }}
+
+{{/*
+A role's affinity, with a preference to spread over each label of `spreadOver` that a node may lack.
+Takes (list $ name role). The scheduler ignores all of a pod's spread constraints on a node that lacks one's label.
+*/}}
+{{- define "consortia.affinity" -}}
+{{- $role := index . 2 }}{{ $affinity := deepCopy $role.affinity }}
+{{- $labels := include "consortia.selector" (list (index . 0) (index . 1)) | fromYaml }}
+{{- $preferred := "preferredDuringSchedulingIgnoredDuringExecution" }}
+{{- range without $role.spreadOver "kubernetes.io/hostname" }}
+{{- $term := dict "weight" 50 "podAffinityTerm" (dict "topologyKey" . "labelSelector" (dict "matchLabels" $labels)) }}
+{{- $apart := get $affinity "podAntiAffinity" | default dict }}
+{{- $_ := set $affinity "podAntiAffinity" (set $apart $preferred (append (get $apart $preferred | default list) $term)) }}
+{{- end }}
+{{- toYaml $affinity }}
+{{- end }}

@@ -22,19 +22,18 @@ spec:
       annotations: {{ toJson . }}
       {{- end }}
     spec:
-      {{- include "consortia.pod" (list $ $role) | nindent 6 }}
+      {{- $affinity := include "consortia.affinity" (list $ $name $role) | fromYaml }}
+      {{- include "consortia.pod" (list $ (set (deepCopy $role) "affinity" $affinity)) | nindent 6 }}
       securityContext: {{ toJson $role.podSecurityContext }}
       terminationGracePeriodSeconds: {{ add $role.drainSeconds $role.graceSeconds 10 }}
-      {{- with $role.spreadOver }}
+      {{- if has "kubernetes.io/hostname" $role.spreadOver }}
       topologySpreadConstraints:
-        {{- range . }}
-        - topologyKey: {{ . }}
+        - topologyKey: kubernetes.io/hostname
           maxSkew: 1
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels:
               {{- include "consortia.selector" (list $ $name) | nindent 14 }}
-        {{- end }}
       {{- end }}
       containers:
         - name: {{ $name }}

@@ -37,6 +37,8 @@ spec:
     {{- $more := $policy.extraEgress }}
     {{- if eq $name "coordinator" }}
     {{- $more = concat $more $policy.webhookEgress }}
+    {{- else if and (eq $name "gateway") $role.env.CONSORTIA_OIDC_ISSUER }}
+    {{- $more = concat $more $policy.identityEgress }}
     {{- else if and (eq $name "casebase") $.Values.mongodb.uriSecret.name }}
     {{- $more = concat $more $policy.mongodbEgress }}
     {{- else if eq $name "casebase" }}

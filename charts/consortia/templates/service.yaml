@@ -7,8 +7,7 @@ metadata:
 spec:
   # Headless: behind one address, a gRPC client would send every call to the pod that it met first.
   clusterIP: None
-  # Clients check each replica's health themselves. A name that stopped resolving would be
-  # asked for less and less often, up to two minutes apart.
+  # Clients check each replica's health themselves, and so find one as soon as it is ready.
   publishNotReadyAddresses: true
   selector:
     {{- include "consortia.selector" (list $ $name) | nindent 4 }}

@@ -11,6 +11,7 @@ from consortia.casebase import metrics, retention
 from consortia.casebase.db import schema
 from consortia.casebase.db.changes import ChangeNotifier
 from consortia.casebase.db.database import connect
+from consortia.casebase.db.orphans import OrphanedTransactions
 from consortia.casebase.operation.repairs import Repairs
 from consortia.casebase.rpc.casebase import CasebaseServicer
 from consortia.casebase.rpc.cases import CaseServicer
@@ -68,7 +69,7 @@ class CasebaseRole(Role):
             tasks = [
                 group.create_task(self._notifier.relay(self._db)),
                 group.create_task(_every(2, lambda: metrics.measure(self._db))),
-                group.create_task(_every(2, self._db.abort_orphans)),
+                group.create_task(_every(1, OrphanedTransactions(self._db).abort)),
                 group.create_task(_every(60, lambda: retention.sweep(self._db, days))),
             ]
             await self.stopping.wait()

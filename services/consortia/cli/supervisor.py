@@ -189,7 +189,7 @@ def _check_gateway(host: str, port: int, variables: Mapping[str, str]) -> None:
     settings = GatewaySettings(
         api_keys=SecretStr(keys) if keys else None, api_keys_file=Path(keys_file) if keys_file else None
     )
-    Keyring(settings).check_host(host)
+    Keyring(settings, has_provider=bool(variables.get(f"{PREFIX}OIDC_ISSUER"))).check_host(host)
     listen(host, port).close()
 
 

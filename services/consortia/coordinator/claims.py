@@ -1,45 +1,48 @@
 """Converts between the queue's messages and the selection library's `Job` and `Outcome`."""
 
-from consortia.model.network.index import Ratings
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
 from consortia.model.reselection.fit import require_fit
 from consortia.model.schema.alternative import TeamOutline
-from consortia.model.schema.network import Network
-from consortia.model.schema.operation.situation import Baseline, Held, WithdrawnElsewhere
-from consortia.model.schema.request import Request
+from consortia.model.schema.operation.situation import Held, WithdrawnElsewhere
 from consortia.runtime.channels import Peers
-from consortia.runtime.sized_cache import SizedCache
+from consortia.runtime.settings import load_limits
 from consortia.runtime.wire import unpack
 from consortia.runtime.workers import off_loop
 from consortia.selection.job import Job, Outcome
+from consortia.selection.loading import JobLoader, StoredVersion
 from consortia.v1.casebase_pb2 import GetSelectionInputRequest
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceStub
 from consortia.v1.queue_pb2 import Claim, FinishSelectionRequest
 
-_CACHED_JSON_BYTES = 16 * 2**20
-"""A parsed network takes some fifteen times the room of its JSON."""
 
-
-class JobLoader:
-    """Builds jobs from claims, and caches the indexed versions of stored networks."""
+class ClaimedJobs:
+    """Builds jobs from claims."""
 
     def __init__(self, peers: Peers) -> None:
         self._casebase = CasebaseServiceStub(peers.channel("casebase"))
-        self._ratings = SizedCache[Ratings](_CACHED_JSON_BYTES)
+        self._loader, self._limits = JobLoader(keep_latest=True), load_limits()
 
-    async def of(self, claim: Claim) -> Job:
-        """Parse the claim, and fetch its network unless it is cached or part of the request."""
+    @asynccontextmanager
+    async def of(self, claim: Claim) -> AsyncIterator[Job]:
+        """The claim's job, once there is memory for it, for the length of the block."""
 
-        async def load() -> tuple[Ratings, int]:
+        async def fetch() -> bytes:
             call = GetSelectionInputRequest(tenant=claim.tenant, id=claim.lease.selection_id)
-            document = (await self._casebase.GetSelectionInput(call)).network
-            return await off_loop(lambda: Ratings(Network.model_validate_json(document))), len(document)
+            return (await self._casebase.GetSelectionInput(call)).network
 
-        stored = (
-            await self._ratings.get((claim.network_id, claim.network_version), load)
-            if claim.network_id
-            else None
-        )
-        return await off_loop(_job, claim, stored)
+        stored = StoredVersion((claim.network_id, claim.network_version), fetch) if claim.network_id else None
+        async with self._loader.loaded(claim.request, claim.baseline, stored) as job:
+            if job.baseline and stored:
+                # An event is accepted even if the request no longer fits, so its repair must check.
+                await off_loop(require_fit, job.request, job.ratings.network)
+            yield job._replace(
+                tenant=claim.tenant,
+                held=[unpack(booked, Held) for booked in claim.held],
+                withdrawn=[unpack(each, WithdrawnElsewhere) for each in claim.withdrawn],
+                answer_bytes=self._limits.answer_bytes,
+            )
 
 
 def finish_request(outcome: Outcome) -> FinishSelectionRequest:
@@ -51,21 +54,4 @@ def finish_request(outcome: Outcome) -> FinishSelectionRequest:
         alternatives=[alternative.to_json() for alternative in outcome.alternatives],
         alternative_ids=[alternative.id for alternative in outcome.alternatives],
         team=TeamOutline.of(outcome.alternatives[0]).to_json() if outcome.alternatives else b"",
-    )
-
-
-def _job(claim: Claim, stored: Ratings | None) -> Job:
-    request = Request.model_validate_json(claim.request)
-    ratings = Ratings(request.network) if request.network else stored
-    assert ratings, "a request holds a network or names one"
-    if claim.baseline and stored:
-        # An event is accepted even if the request no longer fits the network, so its repair must check.
-        require_fit(request, stored.network)
-    return Job(
-        request,
-        ratings,
-        tenant=claim.tenant,
-        held=[unpack(booked, Held) for booked in claim.held],
-        baseline=Baseline.model_validate_json(claim.baseline) if claim.baseline else None,
-        withdrawn=[unpack(each, WithdrawnElsewhere) for each in claim.withdrawn],
     )

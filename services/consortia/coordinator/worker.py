@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import structlog
 
-from consortia.coordinator.claims import JobLoader, finish_request
+from consortia.coordinator.claims import ClaimedJobs, finish_request
 from consortia.coordinator.clients import GrpcRoles
 from consortia.coordinator.lease import Lease, LeaseLost
 from consortia.coordinator.outages import Outages, reachable
@@ -38,7 +38,7 @@ class Worker:
     def __init__(self, peers: Peers, select: Select, slots: int) -> None:
         self._peers, self._roles, self._select = peers, GrpcRoles(peers), select
         self._queue = QueueServiceStub(peers.channel("casebase"))
-        self._loader = JobLoader(peers)
+        self._jobs = ClaimedJobs(peers)
         self._free = asyncio.Semaphore(slots)
         self._suspect_by_token: dict[str, bool] = {}
 
@@ -114,10 +114,9 @@ class Worker:
     async def _ending(self, claim: pb.Claim, lease: Lease) -> pb.FinishSelectionRequest:
         """Run the selection. A transient error is raised; any other would recur, so it is the ending."""
         try:
-            outcome = await self._select(
-                await self._loader.of(claim), self._roles, lease.report, lease.cancel
-            )
-            return await off_loop(finish_request, outcome)
+            async with self._jobs.of(claim) as job:
+                outcome = await self._select(job, self._roles, lease.report, lease.cancel)
+                return await off_loop(finish_request, outcome)
         except Transient:
             raise
         except InvalidInput as error:

@@ -16,12 +16,13 @@ from consortia.gateway.middleware.authentication import Authentication
 from consortia.gateway.middleware.body_limit import BodyLimit
 from consortia.gateway.middleware.keys import Keyring
 from consortia.gateway.middleware.observability import Observability, export_known_series
+from consortia.gateway.middleware.rate_limit import RateLimit
 
 DESCRIPTION = """\
 Selects partners from a network of companies. To begin, try the example of `POST /v1/selections`.
 
 Errors are `application/problem+json`, and a 422 lists every fault. Lists take `limit` and `cursor`.
-Where the gateway has keys, send one as `Authorization: Bearer KEY`.
+Where the gateway has keys, send one, or an OIDC access token, as `Authorization: Bearer KEY`.
 
 The examples fit together. Store the example network with `POST /v1/networks`, and give its `id` wherever a
 `network_id` is asked for. Its companies are invented.
@@ -69,8 +70,9 @@ def create_app(gateway: Gateway, keyring: Keyring) -> FastAPI:
         app.include_router(router)
     app.openapi = functools.cache(functools.partial(build_openapi, app))  # type: ignore[method-assign]
     add_problem_handlers(app)
-    app.add_middleware(Authentication, keyring)
-    app.add_middleware(BodyLimit, gateway.limits.body_bytes)
+    rate, burst = gateway.settings.rate_limit, gateway.settings.rate_burst
+    app.add_middleware(Authentication, keyring, gateway.provider, RateLimit(rate, burst) if rate else None)
+    app.add_middleware(BodyLimit, gateway.limits)
     app.add_middleware(Observability)
     export_known_series(app)
     return app

@@ -6,6 +6,7 @@ from typing import Annotated, TypeVar, cast
 
 from fastapi import Depends, HTTPException, Request
 
+from consortia.gateway.middleware.tokens import Provider
 from consortia.gateway.offload import Offload
 from consortia.gateway.settings import GatewaySettings
 from consortia.gateway.stored_networks import NetworkReader, StoredNetwork
@@ -13,8 +14,9 @@ from consortia.model.common.limits import Limits
 from consortia.model.ranking.reranking import StoredFront
 from consortia.model.schema.difference import DataChange
 from consortia.runtime.channels import Peers
+from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.settings import RuntimeSettings
-from consortia.runtime.sized_cache import SizedCache
+from consortia.selection.loading import JobLoader
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceStub
 
 T = TypeVar("T")
@@ -25,16 +27,23 @@ _FRONT_BYTES, _DIFFERENCE_BYTES = 32 * 2**20, 8 * 2**20
 class Gateway:
     """What all requests share."""
 
-    def __init__(self, runtime: RuntimeSettings, settings: GatewaySettings, limits: Limits) -> None:
-        self.settings = settings
+    def __init__(
+        self, runtime: RuntimeSettings, settings: GatewaySettings, limits: Limits, provider: Provider | None
+    ) -> None:
+        self.settings, self.provider = settings, provider
         self.limits = limits
         self.stopping = asyncio.Event()
         self.peers = Peers(runtime, settings.gateway_patience)
         self.casebase = CasebaseServiceStub(self.peers.channel("casebase"))
         self.offload = Offload(settings.gateway_processes)
         self.networks = NetworkReader(self.casebase, self.offload, settings.network_cache_mib * 2**20)
+        self.jobs = JobLoader(keep_latest=False)
         self.fronts = SizedCache[StoredFront](_FRONT_BYTES)
         self.differences = SizedCache[list[DataChange]](_DIFFERENCE_BYTES)
+
+    def waiting_for(self) -> list[str]:
+        """The roles that it needs to be ready, and cannot reach."""
+        return [role for role in self.settings.ready_needs if not self.peers.is_reachable(role)]
 
     async def aclose(self) -> None:
         """Stop the worker processes, and close the channels."""
@@ -50,7 +59,7 @@ class Call:
         self.limits = gateway.limits
         self.peers = gateway.peers
         self.casebase = gateway.casebase
-        self.fronts, self.differences = gateway.fronts, gateway.differences
+        self.jobs, self.fronts, self.differences = gateway.jobs, gateway.fronts, gateway.differences
         self._gateway = gateway
 
     async def network(self, network_id: str, version: int | None = None) -> StoredNetwork:
@@ -83,7 +92,7 @@ async def _reader(request: Request) -> Call:
 
 async def _caller(request: Request) -> Call:
     if request.scope["access"].read_only and request.method not in ("GET", "HEAD"):
-        raise HTTPException(403, "This key may only read.")
+        raise HTTPException(403, "This key or token may only read.")
     return await _reader(request)
 
 

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from consortia.gateway.caller import Call
 from consortia.gateway.http.responses import encoded, merged
 from consortia.gateway.selections import read_team
-from consortia.model.network.differences import Scope, differences
+from consortia.model.network.differences import differences, excerpt
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.difference import DataChange
-from consortia.model.schema.network import Network
 from consortia.model.schema.selection import Selection
 from consortia.runtime.errors import NotFound
 from consortia.runtime.workers import off_loop
@@ -41,11 +40,6 @@ async def with_changes(caller: Call, record: SelectionRecord) -> bytes:
     )
 
 
-def between(old: Network, new: bytes, scope: Scope | None = None) -> list[DataChange]:
-    """`differences`, with the newer network as JSON, so that a worker process can run it."""
-    return differences(old, Network.model_validate_json(new), scope)
-
-
 async def _newer_version(caller: Call, record: SelectionRecord) -> int | None:
     if not record.network_id:
         return None
@@ -68,9 +62,11 @@ async def _compared(
         scope = defaultdict[str, list[str]](list)
         for company, resource in used:
             scope[company].append(resource)
-        new = await caller.network(record.network_id, latest)
-        old = await caller.network(record.network_id, record.network_version)
-        found = await old.compute(between, new.json, dict(scope))
+        old, new = [
+            await (await caller.network(record.network_id, version)).compute(excerpt, dict(scope))
+            for version in (record.network_version, latest)
+        ]
+        found = await off_loop(differences, old, new, dict(scope))
         return found, _CHANGE_BYTES * (len(found) + 1) + 200 * len(used)
 
     return await caller.differences.get(

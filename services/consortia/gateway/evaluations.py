@@ -1,6 +1,7 @@
 """Evaluating teams under a stored selection's request."""
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from typing import NamedTuple
 
 from consortia.gateway.caller import Call
@@ -8,20 +9,16 @@ from consortia.gateway.data_changes import changes_for
 from consortia.gateway.fronts import stored_front
 from consortia.gateway.selections import read_team
 from consortia.model.compiler.compile import Compiled
-from consortia.model.network.index import Ratings
 from consortia.model.ranking.reranking import StoredFront
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.evaluation import Evaluation, WhatIf
-from consortia.model.schema.network import Network
 from consortia.model.schema.operation.acceptance import Appointment
-from consortia.model.schema.operation.situation import Baseline, Held
-from consortia.model.schema.request import Request
+from consortia.model.schema.operation.situation import Held
 from consortia.runtime.clients.scenarios import ScenariosClient
 from consortia.runtime.wire import unpack
-from consortia.runtime.workers import off_loop
 from consortia.selection.evaluation import compile_job, evaluate
-from consortia.selection.job import Job
-from consortia.v1.casebase_pb2 import GetSelectionInputRequest, GetSelectionInputResponse, SelectionRecord
+from consortia.selection.loading import StoredVersion
+from consortia.v1.casebase_pb2 import GetSelectionInputRequest, SelectionRecord
 
 
 class Evaluator(NamedTuple):
@@ -33,12 +30,26 @@ class Evaluator(NamedTuple):
     front: StoredFront
 
     @classmethod
-    async def of(cls, caller: Call, record: SelectionRecord) -> "Evaluator":
-        """For a selection that has a team."""
-        request = GetSelectionInputRequest(tenant=caller.tenant, id=record.id, with_bookings=True)
-        job = await off_loop(_job, await caller.casebase.GetSelectionInput(request))
-        compiled = await compile_job(job, ScenariosClient(caller.peers))
-        return cls(caller, record, compiled, await stored_front(caller, record.id))
+    @asynccontextmanager
+    async def of(cls, caller: Call, record: SelectionRecord) -> AsyncIterator["Evaluator"]:
+        """For a selection that has a team, once there is memory for it."""
+        asked = GetSelectionInputRequest(tenant=caller.tenant, id=record.id)
+
+        async def fetch() -> bytes:
+            return (await caller.casebase.GetSelectionInput(asked)).network
+
+        stored = (
+            StoredVersion((record.network_id, record.network_version), fetch) if record.network_id else None
+        )
+        given = await caller.casebase.GetSelectionInput(
+            GetSelectionInputRequest(
+                tenant=caller.tenant, id=record.id, omit_network=True, with_bookings=True
+            )
+        )
+        front, held = await stored_front(caller, record.id), [unpack(booked, Held) for booked in given.held]
+        async with caller.jobs.loaded(given.request, given.baseline, stored) as job:
+            compiled = await compile_job(job._replace(held=held), ScenariosClient(caller.peers))
+            yield cls(caller, record, compiled, front)
 
     async def evaluate(self, base: Alternative, partners: Sequence[Appointment] = ()) -> Evaluation:
         """The base team with these partners. Raises `InvalidInput` if one of them is no candidate."""
@@ -53,14 +64,5 @@ class Evaluator(NamedTuple):
 async def evaluate_what_if(caller: Call, selection_id: str, asked: WhatIf) -> Evaluation:
     """One of a selection's teams with other partners."""
     base, record = await read_team(caller, selection_id, asked.alternative)
-    return await (await Evaluator.of(caller, record)).evaluate(base, asked.partners)
-
-
-def _job(given: GetSelectionInputResponse) -> Job:
-    request = Request.model_validate_json(given.request)
-    return Job(
-        request,
-        Ratings(request.network or Network.model_validate_json(given.network)),
-        held=[unpack(booked, Held) for booked in given.held],
-        baseline=Baseline.model_validate_json(given.baseline) if given.baseline else None,
-    )
+    async with Evaluator.of(caller, record) as evaluator:
+        return await evaluator.evaluate(base, asked.partners)

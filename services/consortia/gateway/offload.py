@@ -13,7 +13,11 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import ParamSpec, TypeVar
 
+from consortia.model.common.faults import InvalidInput
+from consortia.model.schema.network import Network
 from consortia.runtime.errors import Busy, Unavailable
+from consortia.runtime.memory.budget import reclaim
+from consortia.runtime.memory.documents import parse_stored
 from consortia.runtime.workers import off_loop
 
 P = ParamSpec("P")
@@ -21,8 +25,11 @@ T = TypeVar("T")
 
 SMALL = 2 * 2**10
 LARGE = 2**20
+_HUGE = 8 * 2**20
 _WAITING_PER_PROCESS = 16
 _IDLE_SECONDS = 120
+
+_last_network: dict[bytes, Network] = {}
 
 
 async def in_this_process(size: int, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
@@ -51,7 +58,7 @@ class Offload:
         pool = self._open()
         self._jobs += 1
         try:
-            return await asyncio.wrap_future(pool.submit(_without_gc, function, *args))
+            return await asyncio.wrap_future(pool.submit(_without_gc, size, function, *args))
         except BrokenProcessPool as error:
             if pool is self._pool:
                 self.close()
@@ -80,16 +87,33 @@ class Offload:
         return self._pool
 
 
-def _without_gc(function: Callable[..., T], *args: object) -> T:
+def with_network(json: bytes, function: Callable[..., T], *args: object) -> T:
+    """`function(network, *args)`, for a worker process, which keeps the network that it parsed last."""
+    if json not in _last_network:
+        _last_network.clear()
+        _last_network[json] = parse_stored(Network, json)
+    return function(_last_network[json], *args)
+
+
+def _without_gc(size: int, function: Callable[..., T], *args: object) -> T:
     """Call with the garbage collector off.
 
     Parsing makes millions of objects, and it would double the time.
     """
+    if size >= _HUGE and function is not with_network:
+        _last_network.clear()
     gc.disable()
     try:
         return function(*args)
+    except InvalidInput as error:
+        # Its traceback holds the whole document, and the pool would keep that until the next job ends.
+        faults = error.faults
     finally:
         gc.enable()
+        if size >= _HUGE:
+            # Once the answer has gone.
+            threading.Timer(0.2, reclaim).start()
+    raise InvalidInput(faults)
 
 
 def _exit_with_parent() -> None:

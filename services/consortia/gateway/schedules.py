@@ -10,18 +10,16 @@ from consortia.gateway.selections import read_selection, read_team
 from consortia.model.common.document import Answer
 from consortia.model.common.faults import InvalidInput, quoted
 from consortia.model.network.dates import Dates
+from consortia.model.schema.network import heading_of
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Selection
 from consortia.runtime.errors import Conflict, NotFound
+from consortia.runtime.memory.documents import parse_stored
 from consortia.runtime.workers import off_loop
 from consortia.sheets.exporters.results import export_schedule
 from consortia.sheets.exporters.schedule import Schedule, ScheduleFormat, epoch_fault
 from consortia.sheets.formats.saving import Saved
 from consortia.v1 import casebase_pb2 as pb
-
-
-class _Epoch(Answer):
-    epoch: datetime.date | None = None
 
 
 class _Parent(Answer):
@@ -42,9 +40,8 @@ async def schedule_file(
     given = await caller.casebase.GetSelectionInput(
         pb.GetSelectionInputRequest(tenant=caller.tenant, id=selection.id)
     )
-    request = await off_loop(Request.model_validate_json, given.request)
-    stored = await off_loop(_Epoch.model_validate_json, given.network or b"{}")
-    own = request.network.epoch if request.network else stored.epoch
+    request = await off_loop(parse_stored, Request, given.request)
+    own = (request.network or heading_of(given.network)).epoch
     if fault := epoch_fault(own, epoch):
         raise _bad_parameter("epoch", fault)
     try:

@@ -1,7 +1,6 @@
 """The gateway as a role: uvicorn around the application."""
 
 import asyncio
-import sys
 from collections.abc import AsyncIterator, Iterator
 from contextlib import aclosing, asynccontextmanager, contextmanager
 
@@ -10,7 +9,8 @@ import uvicorn
 from consortia.gateway.app import create_app
 from consortia.gateway.caller import Gateway
 from consortia.gateway.middleware.keys import Keyring
-from consortia.gateway.settings import GatewaySettings
+from consortia.gateway.middleware.tokens import Provider
+from consortia.gateway.settings import GatewaySettings, OidcSettings
 from consortia.runtime.addresses import listen
 from consortia.runtime.settings import RuntimeSettings, load_limits
 
@@ -25,12 +25,11 @@ class _Server(uvicorn.Server):
 @asynccontextmanager
 async def running_gateway(runtime: RuntimeSettings, port: int) -> AsyncIterator[Gateway]:
     """Serve HTTP for the length of the block, then finish the requests in hand."""
-    settings = GatewaySettings()
-    keyring = Keyring(settings)
+    settings, oidc = GatewaySettings(), OidcSettings()
+    provider = Provider(oidc) if oidc.oidc_issuer else None
+    keyring = Keyring(settings, has_provider=provider is not None)
     keyring.check_host(runtime.listen_host)
-    # While a thread validates, the loop waits this long for the interpreter at each of a request's steps.
-    sys.setswitchinterval(0.001)
-    async with aclosing(Gateway(runtime, settings, load_limits())) as gateway:
+    async with aclosing(Gateway(runtime, settings, load_limits(), provider)) as gateway:
         config = uvicorn.Config(
             create_app(gateway, keyring),
             lifespan="off",

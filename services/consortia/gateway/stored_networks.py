@@ -4,15 +4,14 @@ A version never changes, so it is cached, and only its number is asked for again
 """
 
 import asyncio
-import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from prometheus_client import Counter
 
-from consortia.gateway.offload import LARGE, Offload, in_this_process
+from consortia.gateway.offload import LARGE, Offload, in_this_process, with_network
 from consortia.model.schema.network import Network
-from consortia.runtime.sized_cache import SizedCache
+from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import GetNetworkRequest, NetworkRecord
 
@@ -46,7 +45,7 @@ class StoredNetwork:
         size = max(len(given) for given in (self.json, *args) if isinstance(given, bytes))
         if size < LARGE:
             return await off_loop(function, await self.document(), *args)
-        return await self._offload.run(size, _with_network, self.json, function, *args)
+        return await self._offload.run(size, with_network, self.json, function, *args)
 
 
 class NetworkReader:
@@ -71,13 +70,3 @@ class NetworkReader:
         key = (tenant, record.id, record.version)
         (_HITS if key in self._cache else _MISSES).inc()
         return await self._cache.get(key, load)
-
-
-def _with_network(json: bytes, function: Callable[..., T], *args: object) -> T:
-    return function(_parsed(json), *args)
-
-
-@functools.lru_cache(maxsize=2)
-def _parsed(json: bytes) -> Network:
-    """A worker process's own cache."""
-    return Network.model_validate_json(json)

@@ -4,6 +4,7 @@ import ipaddress
 import random
 import socket
 from collections import deque
+from urllib.parse import urlsplit
 
 from consortia.runtime.errors import CannotStart
 
@@ -21,6 +22,14 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def is_private_channel(url: str) -> bool:
+    """Whether nobody on the way can read or change a call to this URL: it has HTTPS, or stays on loopback."""
+    parts = urlsplit(url)
+    return bool(parts.hostname) and (
+        parts.scheme == "https" or (parts.scheme == "http" and is_loopback(parts.hostname or ""))
+    )
 
 
 def host_and_port(host: str, port: int) -> str:

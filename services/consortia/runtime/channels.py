@@ -6,7 +6,7 @@ streams its replies is an async generator, and one that streams its requests tak
 
 import asyncio
 import functools
-import json
+import operator
 import random
 import time
 from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Callable
@@ -17,8 +17,8 @@ import grpc
 import structlog
 from prometheus_client import Counter
 
-from consortia.runtime.addresses import grpc_target
-from consortia.runtime.context import current_context
+from consortia.runtime.clients.transport import Transport
+from consortia.runtime.context import actor_header, current_context
 from consortia.runtime.errors import Busy, Unavailable
 from consortia.runtime.settings import RoleName, RuntimeSettings
 from consortia.runtime.status import from_rpc_error
@@ -28,7 +28,6 @@ T = TypeVar("T")
 log = structlog.get_logger()
 
 RETRIES = Counter("consortia_grpc_retries_total", "gRPC calls tried again.", ["peer", "cause"])
-_SERVICE_CONFIG = {"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}}
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.005, 0.25
 
 
@@ -51,12 +50,12 @@ class Peers:
 
     def is_reachable(self, role: RoleName) -> bool:
         """Whether a replica is connected and reports SERVING."""
-        return self._open(role).transport.get_state(try_to_connect=True) is grpc.ChannelConnectivity.READY
+        return self._open(role).transport().state() is grpc.ChannelConnectivity.READY
 
     async def close(self) -> None:
         """Close every channel, which cancels the calls still running."""
         for channel in self._channels.values():
-            await channel.transport.close()
+            await channel.close()
 
     def _open(self, role: RoleName) -> "_Channel":
         if role not in self._channels:
@@ -69,41 +68,47 @@ def streaming(call: AsyncIterable[T]) -> AbstractAsyncContextManager[AsyncIterat
     return aclosing(cast(AsyncGenerator[T, None], call))
 
 
-def message_options(settings: RuntimeSettings) -> list[tuple[str, Any]]:
-    """The gRPC size limits, which clients and servers must share."""
-    largest = settings.max_message_mib * 2**20
-    return [
-        ("grpc.max_receive_message_length", largest),
-        ("grpc.max_send_message_length", largest),
-        # A list of faults travels in the trailers.
-        ("grpc.max_metadata_size", 8 * 2**20),
-        ("grpc.absolute_max_metadata_size", 16 * 2**20),
-    ]
-
-
 class _Channel:
     def __init__(self, role: RoleName, settings: RuntimeSettings, retry_seconds: float) -> None:
-        self.transport = _connect(settings.address_of(role), settings)
-        self._role = role
+        self._role, self._settings = role, settings
+        self._transport, self._retired = Transport(role, settings), set[Transport]()
         self._retry_seconds = retry_seconds
         self._default_timeout = settings.call_timeout
         self._credentials = [("authorization", f"Bearer {token}") for token in settings.tokens[:1]]
         # Generated stubs call these once for each of their methods.
-        self.unary_unary = self._adapt(self.transport.unary_unary, self._call)
-        self.unary_stream = self._adapt(self.transport.unary_stream, self._stream)
-        self.stream_stream = self._adapt(self.transport.stream_stream, self._stream_both_ways)
+        self.unary_unary = self._adapt("unary_unary", self._call)
+        self.unary_stream = self._adapt("unary_stream", self._stream)
+        self.stream_stream = self._adapt("stream_stream", self._stream_both_ways)
         for cause in (Busy, Unavailable):
             RETRIES.labels(role, cause.__name__.lower())
 
+    def transport(self) -> Transport:
+        """The connections for the next call. Those that they replace stay open for their running calls."""
+        if self._transport.is_outdated():
+            self._retired.add(self._transport)
+            self._transport = Transport(self._role, self._settings)
+        for unused in [old for old in self._retired if not old.calls]:
+            self._retired.remove(unused)
+            unused.close_soon()
+        return self._transport
+
+    async def close(self) -> None:
+        for transport in (self._transport, *self._retired):
+            await transport.plain.close()
+
     @staticmethod
-    def _adapt(plain: Callable[..., Any], wrapper: Callable[..., Any]) -> Callable[..., Any]:
-        return functools.cache(lambda *args, **kwargs: functools.partial(wrapper, plain(*args, **kwargs)))
+    def _adapt(kind: str, wrapper: Callable[..., Any]) -> Callable[..., Any]:
+        def adapted(*args: Any, **kwargs: Any) -> Callable[..., Any]:
+            return functools.partial(wrapper, operator.methodcaller(kind, *args, **kwargs))
+
+        return functools.cache(adapted)
 
     async def _call(self, method: Any, request: Any, *, timeout: float | None = None) -> Any:  # noqa: ASYNC109
         attempts = self._attempts(timeout)
         while True:
             try:
-                return await method(request, timeout=attempts.timeout, metadata=self._metadata())
+                with self.transport().using(method) as call:
+                    return await call(request, timeout=attempts.timeout, metadata=self._metadata())
             except grpc.aio.AioRpcError as error:
                 await attempts.pause_or_raise(error)
 
@@ -116,18 +121,19 @@ class _Channel:
     ) -> AsyncGenerator[Any, None]:
         attempts, answered = self._attempts(timeout), False
         while True:
-            call = method(request, timeout=attempts.timeout, metadata=self._metadata())
-            try:
-                async for reply in call:
-                    answered = True
-                    yield reply
-                return
-            except grpc.aio.AioRpcError as error:
-                if answered:
-                    raise from_rpc_error(error, self._role) from None
-                await attempts.pause_or_raise(error)
-            finally:
-                call.cancel()
+            with self.transport().using(method) as start:
+                call = start(request, timeout=attempts.timeout, metadata=self._metadata())
+                try:
+                    async for reply in call:
+                        answered = True
+                        yield reply
+                    return
+                except grpc.aio.AioRpcError as error:
+                    if answered:
+                        raise from_rpc_error(error, self._role) from None
+                    await attempts.pause_or_raise(error)
+                finally:
+                    call.cancel()
 
     async def _stream_both_ways(
         self, method: Any, requests: AsyncIterable[Any], **options: Any
@@ -145,7 +151,7 @@ class _Channel:
         )
 
     def _metadata(self) -> tuple[tuple[str, str], ...]:
-        return (*self._credentials, *current_context().items())
+        return (*self._credentials, *current_context().items(), *actor_header().items())
 
 
 class _Attempts:
@@ -188,26 +194,3 @@ class _Replay:
     async def aclose(self) -> None:
         for read in self._reads:
             read.cancel()
-
-
-def _connect(address: str, settings: RuntimeSettings) -> grpc.aio.Channel:
-    options = [
-        *message_options(settings),
-        ("grpc.service_config", json.dumps(_SERVICE_CONFIG)),
-        ("grpc.service_config_disable_resolution", 1),
-        ("grpc.enable_http_proxy", 0),
-        ("grpc.initial_reconnect_backoff_ms", 100),
-        ("grpc.max_reconnect_backoff_ms", 1_000),
-        ("grpc.dns_min_time_between_resolutions_ms", 2_000),
-        # A machine that vanishes closes no connection; unanswered pings do.
-        ("grpc.keepalive_time_ms", 10_000),
-        ("grpc.keepalive_timeout_ms", 20_000),
-        ("grpc.http2.ping_timeout_ms", 20_000),
-        ("grpc.http2.max_pings_without_data", 0),
-    ]
-    if settings.tls_ca_file is None:
-        return grpc.aio.insecure_channel(grpc_target(address), options)
-    if settings.tls_server_name:
-        options.append(("grpc.ssl_target_name_override", settings.tls_server_name))
-    credentials = grpc.ssl_channel_credentials(settings.tls_ca_file.read_bytes())
-    return grpc.aio.secure_channel(grpc_target(address), credentials, options)

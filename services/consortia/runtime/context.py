@@ -1,16 +1,22 @@
-"""The request id and the trace, which follow a piece of work from role to role."""
+"""The request id, the trace and the actor, which follow a piece of work from role to role."""
 
 import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
+from urllib.parse import quote, unquote
 
 import structlog
 
+from consortia.model.schema.operation.audit import Actor
 from consortia.runtime import tracing
 
 REQUEST_ID = "x-request-id"
+_ACTOR = "x-actor"
 _WELL_FORMED = re.compile(r"[A-Za-z0-9._:=/+-]{1,128}")
+
+_actor: ContextVar[str] = ContextVar("actor", default="")
 
 
 def request_id() -> str | None:
@@ -31,3 +37,23 @@ def continued(context: Mapping[str, str], name: str) -> Iterator[None]:
     chosen = given if _WELL_FORMED.fullmatch(given) else uuid.uuid4().hex
     with structlog.contextvars.bound_contextvars(request_id=chosen), tracing.span(name, context):
         yield
+
+
+@contextmanager
+def acting(actor: Actor | Mapping[str, str]) -> Iterator[None]:
+    """Make the block's changes this actor's, or those of the actor in another role's `actor_header`."""
+    token = _actor.set(quote(actor.to_json()) if isinstance(actor, Actor) else actor.get(_ACTOR, ""))
+    try:
+        yield
+    finally:
+        _actor.reset(token)
+
+
+def actor_header() -> dict[str, str]:
+    """What to send with a call. It is not stored with a job, whose later steps are nobody's act."""
+    return {_ACTOR: _actor.get()} if _actor.get() else {}
+
+
+def current_actor() -> Actor:
+    """Who the gateway has said is calling."""
+    return Actor.model_validate_json(unquote(_actor.get())) if _actor.get() else Actor(kind="anonymous")

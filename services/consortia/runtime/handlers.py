@@ -13,7 +13,7 @@ from prometheus_client import Counter, Gauge, Histogram
 
 from consortia.model.common.faults import InvalidInput
 from consortia.runtime import tracing
-from consortia.runtime.context import continued
+from consortia.runtime.context import acting, continued
 from consortia.runtime.errors import DomainError, Internal, Unavailable
 from consortia.runtime.metrics import DURATION_BUCKETS
 from consortia.runtime.status import DETAILS_KEY, to_status
@@ -78,7 +78,7 @@ class GuardedMethod:
             key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
         }
         code, began = grpc.StatusCode.OK, time.perf_counter()
-        with continued(metadata, self._name), self._in_flight.track_inprogress():
+        with continued(metadata, self._name), acting(metadata), self._in_flight.track_inprogress():
             try:
                 if not self._admits(metadata):
                     code = grpc.StatusCode.UNAUTHENTICATED

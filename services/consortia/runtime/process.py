@@ -4,8 +4,9 @@ import asyncio
 import gc
 import os
 import signal
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractAsyncContextManager
 from typing import Protocol
 
@@ -13,6 +14,7 @@ import structlog
 import uvloop
 
 from consortia.runtime import tracing
+from consortia.runtime.certificates import export_expiry
 from consortia.runtime.logs import configure_logging
 from consortia.runtime.metrics import READY, metrics_server
 from consortia.runtime.settings import RoleName, RuntimeSettings
@@ -28,6 +30,9 @@ class Stoppable(Protocol):
 
     stopping: asyncio.Event
 
+    def waiting_for(self) -> Sequence[str]:
+        """The roles without which it cannot work, and which it cannot reach."""
+
 
 Lifespan = Callable[[], AbstractAsyncContextManager[Stoppable]]
 
@@ -35,6 +40,9 @@ Lifespan = Callable[[], AbstractAsyncContextManager[Stoppable]]
 def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -> None:
     """Run a role inside `lifespan` until SIGTERM or SIGINT. A second signal ends the process at once."""
     configure_logging(name, settings)
+    # While a thread computes, the loop waits this long for the interpreter at each of a call's steps.
+    sys.setswitchinterval(0.001)
+    export_expiry(settings)
     process = _Process(name)
     host = settings.metrics_host or settings.listen_host
     probes = {"/healthz": process.is_alive, "/readyz": process.is_ready}
@@ -52,7 +60,8 @@ class _Process:
     def __init__(self, name: RoleName) -> None:
         self._role: Stoppable | None = None
         self._heartbeat_at = time.monotonic()
-        READY.labels(name).set_function(self.is_ready)
+        self._is_waiting = True
+        READY.labels(name).set_function(lambda: self.is_ready() and not self._is_waiting)
 
     def is_alive(self) -> bool:
         """Whether the event loop ran lately.
@@ -82,13 +91,19 @@ class _Process:
             # Objects from start-up are never freed, and scanning them would be most of each GC pause.
             gc.freeze()
             self._role = role
+            self._look_at_peers()
             log.info("ready", port=port)
             await role.stopping.wait()
             log.info("stopping")
 
     def _heartbeat(self) -> None:
         self._heartbeat_at = time.monotonic()
+        self._look_at_peers()
         asyncio.get_running_loop().call_later(_HEARTBEAT_SECONDS, self._heartbeat)
+
+    def _look_at_peers(self) -> None:
+        """Here, since channels belong to the loop and a thread reads the gauge."""
+        self._is_waiting = not self.is_ready() or bool(self._role and self._role.waiting_for())
 
     def _stop(self, main: asyncio.Task[None]) -> None:
         for number in self._SIGNALS:

@@ -1,7 +1,7 @@
 """The base class of the gRPC roles, and their life cycle from start to graceful shutdown."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 
 import grpc
@@ -29,6 +29,10 @@ class Role:
 
     async def work(self) -> None:
         """Work in the background, and return once `stopping` is set and the current work is done."""
+
+    def waiting_for(self) -> Sequence[str]:
+        """None: a gRPC role is ready while its peers are away, and says so in each call that needs them."""
+        return ()
 
     async def close(self) -> None:
         """Release what `start` acquired. No call is running any more."""

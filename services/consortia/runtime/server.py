@@ -8,7 +8,8 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from consortia.runtime.addresses import host_and_port, is_loopback
-from consortia.runtime.channels import message_options
+from consortia.runtime.certificates import server_credentials
+from consortia.runtime.clients.transport import message_options
 from consortia.runtime.errors import CannotStart
 from consortia.runtime.handlers import GuardedMethod
 from consortia.runtime.settings import RuntimeSettings
@@ -73,8 +74,7 @@ class RpcServer:
         key, certificate = self._settings.tls_key_file, self._settings.tls_cert_file
         try:
             if key and certificate:
-                credentials = grpc.ssl_server_credentials([(key.read_bytes(), certificate.read_bytes())])
-                self._server.add_secure_port(address, credentials)
+                self._server.add_secure_port(address, server_credentials(key, certificate))
             else:
                 self._server.add_insecure_port(address)
         except RuntimeError as error:

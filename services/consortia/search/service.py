@@ -14,6 +14,7 @@ from consortia.model.common.arrays import Ints
 from consortia.model.common.faults import Fault, InvalidInput
 from consortia.model.messages.problem import Front, Problem
 from consortia.model.messages.splits import Proposals, SplitProblem
+from consortia.runtime.memory.budget import SMALL_BYTES, MemoryBudget, reclaim
 from consortia.runtime.metrics import DURATION_BUCKETS
 from consortia.runtime.role import Role
 from consortia.runtime.wire import pack, unpack
@@ -37,6 +38,8 @@ for _reason in ("proof", "effort", "time_limit", "cancel"):
     SEARCHES.labels(_reason)
 
 _PROGRESS_INTERVAL = 0.1
+_MEMORY_PER_BYTE = 8
+"""What a search takes for each byte of its task."""
 
 
 class SolveArguments(NamedTuple):
@@ -55,10 +58,10 @@ class ProposeArguments(NamedTuple):
 
 
 class SearchService(SearchServiceServicer):
-    """Runs each search on a thread, and refuses callers while all of its slots are busy."""
+    """Runs each search on a thread, and refuses callers while all of its slots or its memory are taken."""
 
     def __init__(self, settings: SearchSettings) -> None:
-        self._workers = Workers(settings.search_slots)
+        self._workers, self._memory = Workers(settings.search_slots), MemoryBudget()
         SLOTS.set(settings.search_slots)
 
     async def Search(
@@ -74,7 +77,7 @@ class SearchService(SearchServiceServicer):
         # An early reply tells the caller's channel that this call has begun, and must not be sent again.
         reports = [ProgressReport(elapsed=0, found=0, evaluations=0, best_closeness=None)]
         control = Control(reports.append)
-        search = asyncio.create_task(self._workers.run(_answer, first, control))
+        search = asyncio.create_task(self._run(first, control))
         listener = asyncio.create_task(_cancel_on_stop(requests, control))
         try:
             sent = 0
@@ -88,6 +91,12 @@ class SearchService(SearchServiceServicer):
             control.cancel()
             search.cancel()
             listener.cancel()
+
+    async def _run(self, request: SearchRequest, control: Control) -> SearchResponse:
+        with self._memory.now(control, size := _MEMORY_PER_BYTE * request.ByteSize()):
+            if size > SMALL_BYTES:
+                await off_loop(reclaim)
+            return await self._workers.run(_answer, request, control)
 
 
 async def _cancel_on_stop(requests: AsyncIterator[SearchRequest], control: Control) -> None:

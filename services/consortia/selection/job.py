@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from consortia.model.common.limits import DEFAULT_LIMITS
 from consortia.model.network.index import Ratings
 from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
@@ -22,6 +23,7 @@ class Job(NamedTuple):
     """The capacity booked by accepted selections other than the one being repaired."""
     baseline: Baseline | None = None
     withdrawn: Sequence[WithdrawnElsewhere] = ()
+    answer_bytes: int = DEFAULT_LIMITS.answer_bytes
 
 
 class Outcome(NamedTuple):

@@ -43,6 +43,7 @@ from consortia.selection.prices import Winner, price_rules
 from consortia.selection.risk import add_risk_figures
 from consortia.selection.roles import Roles
 from consortia.selection.shares import unlisted_warnings
+from consortia.selection.sizes import most_alternatives, thinning_warnings
 from consortia.selection.solver import Solution, Solver
 from consortia.selection.uncertainty.reevaluation import Reevaluation, reevaluate
 from consortia.selection.verification import verify
@@ -67,8 +68,9 @@ async def select(
 
     The same job gives the same outcome, unless the time limit or `cancel` cuts its search short.
     """
-    solver = Solver(job._replace(request=with_panel_weights(job.request)), roles, cancel)
-    run = _Run(solver, job.request, on_progress)
+    options = job.request.options.model_copy(update={"max_alternatives": most_alternatives(job)})
+    request = with_panel_weights(job.request).model_copy(update={"options": options})
+    run = _Run(Solver(job._replace(request=request), roles, cancel), job.request, on_progress)
     try:
         return await run.outcome()
     finally:
@@ -178,6 +180,7 @@ class _Run:
             ],
             timings={},
         )
+        result.warnings += thinning_warnings(self._asked.options.max_alternatives, result, self._job)
         if self._asked.panel:
             ranked = measures[standings.order], [team.id for team in alternatives]
             result.panel, result.compromise, conflicts = await off_loop(

@@ -65,6 +65,11 @@ class OperationServiceStub:
                 request_serializer=consortia_dot_v1_dot_operation__pb2.RecordEventRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_operation__pb2.RecordEventResponse.FromString,
                 _registered_method=True)
+        self.ListAuditEntries = channel.unary_unary(
+                '/consortia.v1.OperationService/ListAuditEntries',
+                request_serializer=consortia_dot_v1_dot_operation__pb2.ListAuditEntriesRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_operation__pb2.ListAuditEntriesResponse.FromString,
+                _registered_method=True)
 
 
 class OperationServiceServicer:
@@ -111,6 +116,13 @@ class OperationServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListAuditEntries(self, request, context):
+        """Who changed what. A write's actor comes in the metadata `x-actor`, as percent-encoded JSON.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OperationServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -143,6 +155,11 @@ def add_OperationServiceServicer_to_server(servicer, server):
                     servicer.RecordEvent,
                     request_deserializer=consortia_dot_v1_dot_operation__pb2.RecordEventRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_operation__pb2.RecordEventResponse.SerializeToString,
+            ),
+            'ListAuditEntries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAuditEntries,
+                    request_deserializer=consortia_dot_v1_dot_operation__pb2.ListAuditEntriesRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_operation__pb2.ListAuditEntriesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -308,6 +325,33 @@ class OperationService:
             '/consortia.v1.OperationService/RecordEvent',
             consortia_dot_v1_dot_operation__pb2.RecordEventRequest.SerializeToString,
             consortia_dot_v1_dot_operation__pb2.RecordEventResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAuditEntries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/consortia.v1.OperationService/ListAuditEntries',
+            consortia_dot_v1_dot_operation__pb2.ListAuditEntriesRequest.SerializeToString,
+            consortia_dot_v1_dot_operation__pb2.ListAuditEntriesResponse.FromString,
             options,
             channel_credentials,
             insecure,

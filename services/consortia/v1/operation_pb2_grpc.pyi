@@ -43,6 +43,8 @@ class OperationServiceStub:
     """Queues a re-selection."""
     RecordEvent: _grpc.UnaryUnaryMultiCallable[_operation_pb2.RecordEventRequest, _operation_pb2.RecordEventResponse]
     """Stores an event with its change to the network and the repairs that it starts, all or none."""
+    ListAuditEntries: _grpc.UnaryUnaryMultiCallable[_operation_pb2.ListAuditEntriesRequest, _operation_pb2.ListAuditEntriesResponse]
+    """Who changed what. A write's actor comes in the metadata `x-actor`, as percent-encoded JSON."""
 
 @_typing.type_check_only
 class OperationServiceAsyncStub(OperationServiceStub):
@@ -59,6 +61,8 @@ class OperationServiceAsyncStub(OperationServiceStub):
     """Queues a re-selection."""
     RecordEvent: _aio.UnaryUnaryMultiCallable[_operation_pb2.RecordEventRequest, _operation_pb2.RecordEventResponse]  # type: ignore[assignment]
     """Stores an event with its change to the network and the repairs that it starts, all or none."""
+    ListAuditEntries: _aio.UnaryUnaryMultiCallable[_operation_pb2.ListAuditEntriesRequest, _operation_pb2.ListAuditEntriesResponse]  # type: ignore[assignment]
+    """Who changed what. A write's actor comes in the metadata `x-actor`, as percent-encoded JSON."""
 
 class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Selections in operation: bookings, outcomes and repairs. Served by the casebase."""
@@ -108,5 +112,13 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operation_pb2.RecordEventResponse, _abc.Awaitable[_operation_pb2.RecordEventResponse]]:
         """Stores an event with its change to the network and the repairs that it starts, all or none."""
+
+    @_abc_1.abstractmethod
+    def ListAuditEntries(
+        self,
+        request: _operation_pb2.ListAuditEntriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operation_pb2.ListAuditEntriesResponse, _abc.Awaitable[_operation_pb2.ListAuditEntriesResponse]]:
+        """Who changed what. A write's actor comes in the metadata `x-actor`, as percent-encoded JSON."""
 
 def add_OperationServiceServicer_to_server(servicer: OperationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from consortia.v1 import casebase_pb2 as consortia_dot_v1_dot_casebase__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x63onsortia/v1/webhook.proto\x12\x0c\x63onsortia.v1\x1a\x1b\x63onsortia/v1/casebase.proto\"l\n\x14\x43reateWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x14\n\x0csubscription\x18\x03 \x01(\x0c\"4\n\x15\x43reateWebhookResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07webhook\x18\x02 \x01(\x0c\"/\n\x11GetWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\"%\n\x12GetWebhookResponse\x12\x0f\n\x07webhook\x18\x01 \x01(\x0c\"G\n\x13ListWebhooksRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12 \n\x04page\x18\x02 \x01(\x0b\x32\x12.consortia.v1.Page\"6\n\x14ListWebhooksResponse\x12\x10\n\x08webhooks\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"b\n\x14\x44\x65leteWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\"\x17\n\x15\x44\x65leteWebhookResponse\"D\n\x12GetDeliveryRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12\n\n\x02id\x18\x03 \x01(\t\"\'\n\x13GetDeliveryResponse\x12\x10\n\x08\x64\x65livery\x18\x01 \x01(\x0c\"m\n\x15ListDeliveriesRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12 \n\x04page\x18\x03 \x01(\x0b\x32\x12.consortia.v1.Page\x12\x0e\n\x06status\x18\x04 \x01(\t\":\n\x16ListDeliveriesResponse\x12\x12\n\ndeliveries\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"w\n\x15ReplayDeliveryRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x12\n\nwebhook_id\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\t\"*\n\x16ReplayDeliveryResponse\x12\x10\n\x08\x64\x65livery\x18\x01 \x01(\x0c\"\xc3\x01\n\x06Parcel\x12\x13\n\x0b\x64\x65livery_id\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12\x0b\n\x03url\x18\x03 \x01(\t\x12\x0e\n\x06secret\x18\x04 \x01(\t\x12\x0f\n\x07payload\x18\x05 \x01(\x0c\x12\x32\n\x07\x63ontext\x18\x06 \x03(\x0b\x32!.consortia.v1.Parcel.ContextEntry\x1a.\n\x0c\x43ontextEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"a\n\x14\x43laimDeliveryRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0c\n\x04wait\x18\x02 \x01(\x01\x12\x15\n\rlease_seconds\x18\x03 \x01(\x01\x12\x15\n\rbusy_webhooks\x18\x04 \x03(\t\"=\n\x15\x43laimDeliveryResponse\x12$\n\x06parcel\x18\x01 \x01(\x0b\x32\x14.consortia.v1.Parcel\"\xa8\x01\n\x14RecordAttemptRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x18\n\x0bstatus_code\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\x05\x65rror\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x0bretry_after\x18\x05 \x01(\x01\x12\x13\n\x0b\x64\x65livery_id\x18\x06 \x01(\tB\x0e\n\x0c_status_codeB\x08\n\x06_error\"\x17\n\x15RecordAttemptResponse2\xae\x06\n\x0eWebhookService\x12X\n\rCreateWebhook\x12\".consortia.v1.CreateWebhookRequest\x1a#.consortia.v1.CreateWebhookResponse\x12O\n\nGetWebhook\x12\x1f.consortia.v1.GetWebhookRequest\x1a .consortia.v1.GetWebhookResponse\x12U\n\x0cListWebhooks\x12!.consortia.v1.ListWebhooksRequest\x1a\".consortia.v1.ListWebhooksResponse\x12X\n\rDeleteWebhook\x12\".consortia.v1.DeleteWebhookRequest\x1a#.consortia.v1.DeleteWebhookResponse\x12R\n\x0bGetDelivery\x12 .consortia.v1.GetDeliveryRequest\x1a!.consortia.v1.GetDeliveryResponse\x12[\n\x0eListDeliveries\x12#.consortia.v1.ListDeliveriesRequest\x1a$.consortia.v1.ListDeliveriesResponse\x12[\n\x0eReplayDelivery\x12#.consortia.v1.ReplayDeliveryRequest\x1a$.consortia.v1.ReplayDeliveryResponse\x12X\n\rClaimDelivery\x12\".consortia.v1.ClaimDeliveryRequest\x1a#.consortia.v1.ClaimDeliveryResponse\x12X\n\rRecordAttempt\x12\".consortia.v1.RecordAttemptRequest\x1a#.consortia.v1.RecordAttemptResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x63onsortia/v1/webhook.proto\x12\x0c\x63onsortia.v1\x1a\x1b\x63onsortia/v1/casebase.proto\"l\n\x14\x43reateWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x14\n\x0csubscription\x18\x03 \x01(\x0c\"4\n\x15\x43reateWebhookResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07webhook\x18\x02 \x01(\x0c\"/\n\x11GetWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\"%\n\x12GetWebhookResponse\x12\x0f\n\x07webhook\x18\x01 \x01(\x0c\"G\n\x13ListWebhooksRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12 \n\x04page\x18\x02 \x01(\x0b\x32\x12.consortia.v1.Page\"6\n\x14ListWebhooksResponse\x12\x10\n\x08webhooks\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"r\n\x13RotateSecretRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\x12\x0f\n\x07overlap\x18\x04 \x01(\x01\"\'\n\x14RotateSecretResponse\x12\x0f\n\x07webhook\x18\x01 \x01(\x0c\"b\n\x14\x44\x65leteWebhookRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\n\n\x02id\x18\x03 \x01(\t\"\x17\n\x15\x44\x65leteWebhookResponse\"D\n\x12GetDeliveryRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12\n\n\x02id\x18\x03 \x01(\t\"\'\n\x13GetDeliveryResponse\x12\x10\n\x08\x64\x65livery\x18\x01 \x01(\x0c\"m\n\x15ListDeliveriesRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12 \n\x04page\x18\x03 \x01(\x0b\x32\x12.consortia.v1.Page\x12\x0e\n\x06status\x18\x04 \x01(\t\":\n\x16ListDeliveriesResponse\x12\x12\n\ndeliveries\x18\x01 \x03(\x0c\x12\x0c\n\x04next\x18\x02 \x01(\t\"w\n\x15ReplayDeliveryRequest\x12\x0e\n\x06tenant\x18\x01 \x01(\t\x12.\n\x0bidempotency\x18\x02 \x01(\x0b\x32\x19.consortia.v1.Idempotency\x12\x12\n\nwebhook_id\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\t\"*\n\x16ReplayDeliveryResponse\x12\x10\n\x08\x64\x65livery\x18\x01 \x01(\x0c\"\xdc\x01\n\x06Parcel\x12\x13\n\x0b\x64\x65livery_id\x18\x01 \x01(\t\x12\x12\n\nwebhook_id\x18\x02 \x01(\t\x12\x0b\n\x03url\x18\x03 \x01(\t\x12\x0e\n\x06secret\x18\x04 \x01(\t\x12\x0f\n\x07payload\x18\x05 \x01(\x0c\x12\x32\n\x07\x63ontext\x18\x06 \x03(\x0b\x32!.consortia.v1.Parcel.ContextEntry\x12\x17\n\x0f\x65\x61rlier_secrets\x18\x07 \x03(\t\x1a.\n\x0c\x43ontextEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"a\n\x14\x43laimDeliveryRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0c\n\x04wait\x18\x02 \x01(\x01\x12\x15\n\rlease_seconds\x18\x03 \x01(\x01\x12\x15\n\rbusy_webhooks\x18\x04 \x03(\t\"=\n\x15\x43laimDeliveryResponse\x12$\n\x06parcel\x18\x01 \x01(\x0b\x32\x14.consortia.v1.Parcel\"\xa8\x01\n\x14RecordAttemptRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x18\n\x0bstatus_code\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\x05\x65rror\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x13\n\x0bretry_after\x18\x05 \x01(\x01\x12\x13\n\x0b\x64\x65livery_id\x18\x06 \x01(\tB\x0e\n\x0c_status_codeB\x08\n\x06_error\"\x17\n\x15RecordAttemptResponse2\x85\x07\n\x0eWebhookService\x12X\n\rCreateWebhook\x12\".consortia.v1.CreateWebhookRequest\x1a#.consortia.v1.CreateWebhookResponse\x12O\n\nGetWebhook\x12\x1f.consortia.v1.GetWebhookRequest\x1a .consortia.v1.GetWebhookResponse\x12U\n\x0cListWebhooks\x12!.consortia.v1.ListWebhooksRequest\x1a\".consortia.v1.ListWebhooksResponse\x12U\n\x0cRotateSecret\x12!.consortia.v1.RotateSecretRequest\x1a\".consortia.v1.RotateSecretResponse\x12X\n\rDeleteWebhook\x12\".consortia.v1.DeleteWebhookRequest\x1a#.consortia.v1.DeleteWebhookResponse\x12R\n\x0bGetDelivery\x12 .consortia.v1.GetDeliveryRequest\x1a!.consortia.v1.GetDeliveryResponse\x12[\n\x0eListDeliveries\x12#.consortia.v1.ListDeliveriesRequest\x1a$.consortia.v1.ListDeliveriesResponse\x12[\n\x0eReplayDelivery\x12#.consortia.v1.ReplayDeliveryRequest\x1a$.consortia.v1.ReplayDeliveryResponse\x12X\n\rClaimDelivery\x12\".consortia.v1.ClaimDeliveryRequest\x1a#.consortia.v1.ClaimDeliveryResponse\x12X\n\rRecordAttempt\x12\".consortia.v1.RecordAttemptRequest\x1a#.consortia.v1.RecordAttemptResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,34 +46,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTWEBHOOKSREQUEST']._serialized_end=396
   _globals['_LISTWEBHOOKSRESPONSE']._serialized_start=398
   _globals['_LISTWEBHOOKSRESPONSE']._serialized_end=452
-  _globals['_DELETEWEBHOOKREQUEST']._serialized_start=454
-  _globals['_DELETEWEBHOOKREQUEST']._serialized_end=552
-  _globals['_DELETEWEBHOOKRESPONSE']._serialized_start=554
-  _globals['_DELETEWEBHOOKRESPONSE']._serialized_end=577
-  _globals['_GETDELIVERYREQUEST']._serialized_start=579
-  _globals['_GETDELIVERYREQUEST']._serialized_end=647
-  _globals['_GETDELIVERYRESPONSE']._serialized_start=649
-  _globals['_GETDELIVERYRESPONSE']._serialized_end=688
-  _globals['_LISTDELIVERIESREQUEST']._serialized_start=690
-  _globals['_LISTDELIVERIESREQUEST']._serialized_end=799
-  _globals['_LISTDELIVERIESRESPONSE']._serialized_start=801
-  _globals['_LISTDELIVERIESRESPONSE']._serialized_end=859
-  _globals['_REPLAYDELIVERYREQUEST']._serialized_start=861
-  _globals['_REPLAYDELIVERYREQUEST']._serialized_end=980
-  _globals['_REPLAYDELIVERYRESPONSE']._serialized_start=982
-  _globals['_REPLAYDELIVERYRESPONSE']._serialized_end=1024
-  _globals['_PARCEL']._serialized_start=1027
-  _globals['_PARCEL']._serialized_end=1222
-  _globals['_PARCEL_CONTEXTENTRY']._serialized_start=1176
-  _globals['_PARCEL_CONTEXTENTRY']._serialized_end=1222
-  _globals['_CLAIMDELIVERYREQUEST']._serialized_start=1224
-  _globals['_CLAIMDELIVERYREQUEST']._serialized_end=1321
-  _globals['_CLAIMDELIVERYRESPONSE']._serialized_start=1323
-  _globals['_CLAIMDELIVERYRESPONSE']._serialized_end=1384
-  _globals['_RECORDATTEMPTREQUEST']._serialized_start=1387
-  _globals['_RECORDATTEMPTREQUEST']._serialized_end=1555
-  _globals['_RECORDATTEMPTRESPONSE']._serialized_start=1557
-  _globals['_RECORDATTEMPTRESPONSE']._serialized_end=1580
-  _globals['_WEBHOOKSERVICE']._serialized_start=1583
-  _globals['_WEBHOOKSERVICE']._serialized_end=2397
+  _globals['_ROTATESECRETREQUEST']._serialized_start=454
+  _globals['_ROTATESECRETREQUEST']._serialized_end=568
+  _globals['_ROTATESECRETRESPONSE']._serialized_start=570
+  _globals['_ROTATESECRETRESPONSE']._serialized_end=609
+  _globals['_DELETEWEBHOOKREQUEST']._serialized_start=611
+  _globals['_DELETEWEBHOOKREQUEST']._serialized_end=709
+  _globals['_DELETEWEBHOOKRESPONSE']._serialized_start=711
+  _globals['_DELETEWEBHOOKRESPONSE']._serialized_end=734
+  _globals['_GETDELIVERYREQUEST']._serialized_start=736
+  _globals['_GETDELIVERYREQUEST']._serialized_end=804
+  _globals['_GETDELIVERYRESPONSE']._serialized_start=806
+  _globals['_GETDELIVERYRESPONSE']._serialized_end=845
+  _globals['_LISTDELIVERIESREQUEST']._serialized_start=847
+  _globals['_LISTDELIVERIESREQUEST']._serialized_end=956
+  _globals['_LISTDELIVERIESRESPONSE']._serialized_start=958
+  _globals['_LISTDELIVERIESRESPONSE']._serialized_end=1016
+  _globals['_REPLAYDELIVERYREQUEST']._serialized_start=1018
+  _globals['_REPLAYDELIVERYREQUEST']._serialized_end=1137
+  _globals['_REPLAYDELIVERYRESPONSE']._serialized_start=1139
+  _globals['_REPLAYDELIVERYRESPONSE']._serialized_end=1181
+  _globals['_PARCEL']._serialized_start=1184
+  _globals['_PARCEL']._serialized_end=1404
+  _globals['_PARCEL_CONTEXTENTRY']._serialized_start=1358
+  _globals['_PARCEL_CONTEXTENTRY']._serialized_end=1404
+  _globals['_CLAIMDELIVERYREQUEST']._serialized_start=1406
+  _globals['_CLAIMDELIVERYREQUEST']._serialized_end=1503
+  _globals['_CLAIMDELIVERYRESPONSE']._serialized_start=1505
+  _globals['_CLAIMDELIVERYRESPONSE']._serialized_end=1566
+  _globals['_RECORDATTEMPTREQUEST']._serialized_start=1569
+  _globals['_RECORDATTEMPTREQUEST']._serialized_end=1737
+  _globals['_RECORDATTEMPTRESPONSE']._serialized_start=1739
+  _globals['_RECORDATTEMPTRESPONSE']._serialized_end=1762
+  _globals['_WEBHOOKSERVICE']._serialized_start=1765
+  _globals['_WEBHOOKSERVICE']._serialized_end=2666
 # @@protoc_insertion_point(module_scope)

@@ -156,6 +156,56 @@ class ListWebhooksResponse(_message.Message):
 Global___ListWebhooksResponse: _TypeAlias = ListWebhooksResponse  # noqa: Y015
 
 @_typing.final
+class RotateSecretRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TENANT_FIELD_NUMBER: _builtins.int
+    IDEMPOTENCY_FIELD_NUMBER: _builtins.int
+    ID_FIELD_NUMBER: _builtins.int
+    OVERLAP_FIELD_NUMBER: _builtins.int
+    tenant: _builtins.str
+    id: _builtins.str
+    overlap: _builtins.float
+    """Seconds for which the earlier secrets sign too."""
+    @_builtins.property
+    def idempotency(self) -> _casebase_pb2.Idempotency: ...
+    def __init__(
+        self,
+        *,
+        tenant: _builtins.str = ...,
+        idempotency: _casebase_pb2.Idempotency | None = ...,
+        id: _builtins.str = ...,
+        overlap: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["idempotency", b"idempotency"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "idempotency", b"idempotency", "overlap", b"overlap", "tenant", b"tenant"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RotateSecretRequest: _TypeAlias = RotateSecretRequest  # noqa: Y015
+
+@_typing.final
+class RotateSecretResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEBHOOK_FIELD_NUMBER: _builtins.int
+    webhook: _builtins.bytes
+    """With its new secret."""
+    def __init__(
+        self,
+        *,
+        webhook: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["webhook", b"webhook"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RotateSecretResponse: _TypeAlias = RotateSecretResponse  # noqa: Y015
+
+@_typing.final
 class DeleteWebhookRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -374,6 +424,7 @@ class Parcel(_message.Message):
     SECRET_FIELD_NUMBER: _builtins.int
     PAYLOAD_FIELD_NUMBER: _builtins.int
     CONTEXT_FIELD_NUMBER: _builtins.int
+    EARLIER_SECRETS_FIELD_NUMBER: _builtins.int
     delivery_id: _builtins.str
     webhook_id: _builtins.str
     url: _builtins.str
@@ -382,6 +433,10 @@ class Parcel(_message.Message):
     @_builtins.property
     def context(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """The request id and trace of the call that it follows from."""
+
+    @_builtins.property
+    def earlier_secrets(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """During a rotation, these sign too."""
 
     def __init__(
         self,
@@ -392,10 +447,11 @@ class Parcel(_message.Message):
         secret: _builtins.str = ...,
         payload: _builtins.bytes = ...,
         context: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        earlier_secrets: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context", "delivery_id", b"delivery_id", "payload", b"payload", "secret", b"secret", "url", b"url", "webhook_id", b"webhook_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["context", b"context", "delivery_id", b"delivery_id", "earlier_secrets", b"earlier_secrets", "payload", b"payload", "secret", b"secret", "url", b"url", "webhook_id", b"webhook_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

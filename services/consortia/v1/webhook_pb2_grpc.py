@@ -50,6 +50,11 @@ class WebhookServiceStub:
                 request_serializer=consortia_dot_v1_dot_webhook__pb2.ListWebhooksRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_webhook__pb2.ListWebhooksResponse.FromString,
                 _registered_method=True)
+        self.RotateSecret = channel.unary_unary(
+                '/consortia.v1.WebhookService/RotateSecret',
+                request_serializer=consortia_dot_v1_dot_webhook__pb2.RotateSecretRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_webhook__pb2.RotateSecretResponse.FromString,
+                _registered_method=True)
         self.DeleteWebhook = channel.unary_unary(
                 '/consortia.v1.WebhookService/DeleteWebhook',
                 request_serializer=consortia_dot_v1_dot_webhook__pb2.DeleteWebhookRequest.SerializeToString,
@@ -104,6 +109,12 @@ class WebhookServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RotateSecret(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def DeleteWebhook(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -123,7 +134,7 @@ class WebhookServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ReplayDelivery(self, request, context):
-        """Makes a delivery due at once, with all its retries ahead of it.
+        """Makes a delivery due at once, with all its retries ahead of it, and enables its webhook.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -159,6 +170,11 @@ def add_WebhookServiceServicer_to_server(servicer, server):
                     servicer.ListWebhooks,
                     request_deserializer=consortia_dot_v1_dot_webhook__pb2.ListWebhooksRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_webhook__pb2.ListWebhooksResponse.SerializeToString,
+            ),
+            'RotateSecret': grpc.unary_unary_rpc_method_handler(
+                    servicer.RotateSecret,
+                    request_deserializer=consortia_dot_v1_dot_webhook__pb2.RotateSecretRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_webhook__pb2.RotateSecretResponse.SerializeToString,
             ),
             'DeleteWebhook': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteWebhook,
@@ -273,6 +289,33 @@ class WebhookService:
             '/consortia.v1.WebhookService/ListWebhooks',
             consortia_dot_v1_dot_webhook__pb2.ListWebhooksRequest.SerializeToString,
             consortia_dot_v1_dot_webhook__pb2.ListWebhooksResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RotateSecret(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/consortia.v1.WebhookService/RotateSecret',
+            consortia_dot_v1_dot_webhook__pb2.RotateSecretRequest.SerializeToString,
+            consortia_dot_v1_dot_webhook__pb2.RotateSecretResponse.FromString,
             options,
             channel_credentials,
             insecure,

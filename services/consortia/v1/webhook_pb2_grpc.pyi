@@ -36,11 +36,12 @@ class WebhookServiceStub:
     CreateWebhook: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.CreateWebhookRequest, _webhook_pb2.CreateWebhookResponse]
     GetWebhook: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.GetWebhookRequest, _webhook_pb2.GetWebhookResponse]
     ListWebhooks: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.ListWebhooksRequest, _webhook_pb2.ListWebhooksResponse]
+    RotateSecret: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.RotateSecretRequest, _webhook_pb2.RotateSecretResponse]
     DeleteWebhook: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.DeleteWebhookRequest, _webhook_pb2.DeleteWebhookResponse]
     GetDelivery: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.GetDeliveryRequest, _webhook_pb2.GetDeliveryResponse]
     ListDeliveries: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.ListDeliveriesRequest, _webhook_pb2.ListDeliveriesResponse]
     ReplayDelivery: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.ReplayDeliveryRequest, _webhook_pb2.ReplayDeliveryResponse]
-    """Makes a delivery due at once, with all its retries ahead of it."""
+    """Makes a delivery due at once, with all its retries ahead of it, and enables its webhook."""
     ClaimDelivery: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.ClaimDeliveryRequest, _webhook_pb2.ClaimDeliveryResponse]
     """Waits for a delivery that is due. Unless an attempt is recorded in time, it falls due again."""
     RecordAttempt: _grpc.UnaryUnaryMultiCallable[_webhook_pb2.RecordAttemptRequest, _webhook_pb2.RecordAttemptResponse]
@@ -53,11 +54,12 @@ class WebhookServiceAsyncStub(WebhookServiceStub):
     CreateWebhook: _aio.UnaryUnaryMultiCallable[_webhook_pb2.CreateWebhookRequest, _webhook_pb2.CreateWebhookResponse]  # type: ignore[assignment]
     GetWebhook: _aio.UnaryUnaryMultiCallable[_webhook_pb2.GetWebhookRequest, _webhook_pb2.GetWebhookResponse]  # type: ignore[assignment]
     ListWebhooks: _aio.UnaryUnaryMultiCallable[_webhook_pb2.ListWebhooksRequest, _webhook_pb2.ListWebhooksResponse]  # type: ignore[assignment]
+    RotateSecret: _aio.UnaryUnaryMultiCallable[_webhook_pb2.RotateSecretRequest, _webhook_pb2.RotateSecretResponse]  # type: ignore[assignment]
     DeleteWebhook: _aio.UnaryUnaryMultiCallable[_webhook_pb2.DeleteWebhookRequest, _webhook_pb2.DeleteWebhookResponse]  # type: ignore[assignment]
     GetDelivery: _aio.UnaryUnaryMultiCallable[_webhook_pb2.GetDeliveryRequest, _webhook_pb2.GetDeliveryResponse]  # type: ignore[assignment]
     ListDeliveries: _aio.UnaryUnaryMultiCallable[_webhook_pb2.ListDeliveriesRequest, _webhook_pb2.ListDeliveriesResponse]  # type: ignore[assignment]
     ReplayDelivery: _aio.UnaryUnaryMultiCallable[_webhook_pb2.ReplayDeliveryRequest, _webhook_pb2.ReplayDeliveryResponse]  # type: ignore[assignment]
-    """Makes a delivery due at once, with all its retries ahead of it."""
+    """Makes a delivery due at once, with all its retries ahead of it, and enables its webhook."""
     ClaimDelivery: _aio.UnaryUnaryMultiCallable[_webhook_pb2.ClaimDeliveryRequest, _webhook_pb2.ClaimDeliveryResponse]  # type: ignore[assignment]
     """Waits for a delivery that is due. Unless an attempt is recorded in time, it falls due again."""
     RecordAttempt: _aio.UnaryUnaryMultiCallable[_webhook_pb2.RecordAttemptRequest, _webhook_pb2.RecordAttemptResponse]  # type: ignore[assignment]
@@ -87,6 +89,13 @@ class WebhookServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_webhook_pb2.ListWebhooksResponse, _abc.Awaitable[_webhook_pb2.ListWebhooksResponse]]: ...
 
     @_abc_1.abstractmethod
+    def RotateSecret(
+        self,
+        request: _webhook_pb2.RotateSecretRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_webhook_pb2.RotateSecretResponse, _abc.Awaitable[_webhook_pb2.RotateSecretResponse]]: ...
+
+    @_abc_1.abstractmethod
     def DeleteWebhook(
         self,
         request: _webhook_pb2.DeleteWebhookRequest,
@@ -113,7 +122,7 @@ class WebhookServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _webhook_pb2.ReplayDeliveryRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_webhook_pb2.ReplayDeliveryResponse, _abc.Awaitable[_webhook_pb2.ReplayDeliveryResponse]]:
-        """Makes a delivery due at once, with all its retries ahead of it."""
+        """Makes a delivery due at once, with all its retries ahead of it, and enables its webhook."""
 
     @_abc_1.abstractmethod
     def ClaimDelivery(

@@ -1,11 +1,13 @@
 import asyncio
 import random
 
+import pymongo
 import pytest
 
 from consortia.casebase import retention
 from consortia.model.common.faults import InvalidInput
-from consortia.runtime.errors import NotFound, StaleVersion
+from consortia.runtime.errors import NotFound, StaleVersion, TooLarge
+from consortia.runtime.mongod import embedded_mongodb
 from consortia.v1.casebase_pb2 import NetworkContent, Page
 from tests.support.casebase import casebase, emptied, key
 
@@ -133,3 +135,15 @@ async def test_retention_removes_what_is_old_and_unused(store):
     assert await store.db["selections"].distinct("_id", {}) == [queued]
     assert await store.db["network_versions"].distinct("version", {}) == [2, 3]
     assert await store.db["alternatives"].count({}) == 0
+
+
+async def test_a_write_too_large_for_mongodbs_cache_is_refused_and_leaves_nothing(tmp_path):
+    with embedded_mongodb(tmp_path) as uri, pymongo.MongoClient(uri) as client:
+        if client.server_info()["versionArray"] < [6, 3]:
+            pytest.skip("this MongoDB reports it as a write conflict")
+        async with casebase(uri) as store:
+            client.admin.command("setParameter", wiredTigerEngineRuntimeConfig="cache_size=20M")
+            with pytest.raises(TooLarge, match="larger cache"):
+                await store.add_network(HUGE)
+            assert [await store.db[name].count({}) for name in ("networks", "chunks", "audit")] == [0, 0, 0]
+            assert await store.add_network()

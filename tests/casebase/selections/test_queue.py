@@ -9,6 +9,7 @@ from prometheus_client import REGISTRY
 from consortia.casebase import metrics
 from consortia.casebase.db import changes
 from consortia.casebase.db.ids import after
+from consortia.casebase.db.orphans import OrphanedTransactions
 from consortia.model.common.faults import InvalidInput
 from consortia.runtime.channels import streaming
 from consortia.runtime.errors import Conflict, NotFound, TooMany
@@ -144,7 +145,7 @@ async def test_a_replica_killed_inside_a_transaction_does_not_block_the_queue(st
         assert await holder.stdout.readline()
         claiming = await waiting(store.claim())
         await asyncio.sleep(1.1)
-        await store.db.abort_orphans()
+        await OrphanedTransactions(store.db).abort()
         assert not (await asyncio.wait([claiming], timeout=0.5))[0], "a live replica's transaction was ended"
     finally:
         holder.kill()

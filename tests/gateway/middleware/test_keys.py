@@ -1,7 +1,8 @@
 import pytest
 
 from consortia.gateway.middleware.keys import Access, Keyring
-from consortia.gateway.settings import GatewaySettings
+from consortia.gateway.settings import GatewaySettings, OidcSettings
+from consortia.model.schema.operation.audit import Actor
 from consortia.runtime.errors import CannotStart
 
 
@@ -11,9 +12,36 @@ def keyring(**settings):
 
 def test_each_key_gives_its_tenant_and_its_rights():
     keys = keyring(api_keys="acme:old-key, acme:new-key,acme:viewer:read,birch:read,")
-    assert keys.access_of("old-key") == keys.access_of("new-key") == Access("acme", read_only=False)
-    assert keys.access_of("viewer") == Access("acme", read_only=True)
-    assert keys.access_of("read") == Access("birch", read_only=False)
+    granted = [keys.access_of(key) for key in ("old-key", "new-key", "viewer", "read")]
+    assert [(access.tenant, access.read_only) for access in granted] == [
+        ("acme", False),
+        ("acme", False),
+        ("acme", True),
+        ("birch", False),
+    ]
+
+
+def test_a_key_goes_by_its_name_or_by_the_start_of_its_sha_256():
+    keys = keyring(api_keys="acme:abc,acme:other:read:name=erp")
+    assert keys.access_of("abc") == Access("acme", Actor(kind="key", name="ba7816"))
+    assert keys.access_of("other") == Access("acme", Actor(kind="key", name="erp"), read_only=True)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"oidc_issuer": "https://id.example"},
+        {"oidc_audience": "consortia"},
+        {"oidc_issuer": "http://id.example", "oidc_audience": "consortia"},
+    ],
+)
+def test_half_a_provider_or_one_without_https_is_refused(settings):
+    with pytest.raises(ValueError, match="CONSORTIA_OIDC_ISSUER"):
+        OidcSettings(**settings)
+
+
+def test_a_provider_alone_closes_the_gateway():
+    assert not Keyring(GatewaySettings(), has_provider=True).is_open
 
 
 @pytest.mark.parametrize("shown", ["", "old", "old-key ", "OLD-KEY", "acme:old-key", "old-keyé"])
@@ -44,8 +72,8 @@ def test_keys_in_a_file_rotate_without_a_restart_and_never_fail_open(tmp_path, m
     file.write_text("acme:old-key\r\n")
     keys = keyring(api_keys_file=file)
     file.write_text("acme:new-key\n")
-    assert (keys.access_of("old-key"), keys.access_of("new-key")) == (None, Access("acme"))
+    assert (keys.access_of("old-key"), keys.access_of("new-key").tenant) == (None, "acme")
     file.write_text("half an ent")
-    assert keys.access_of("new-key") == Access("acme")
+    assert keys.access_of("new-key").tenant == "acme"
     file.write_text("")
     assert (keys.access_of("new-key"), keys.is_open) == (None, False)

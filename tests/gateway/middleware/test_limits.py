@@ -1,10 +1,15 @@
 import http.client
 import json
+from contextlib import closing
 
 import pytest
 
 from consortia.gateway.http.examples import NETWORK, PROJECT, REQUEST
+from consortia.gateway.middleware.body_limit import LARGE_BODIES
+from tests.benchmarks.limit_inputs import wide_request
+from tests.support.routes import routes_in
 from tests.support.sized import on_stored
+from tests.support.system import eventually
 
 MIB = 2**20
 STAGE = {"branches": [{"probability": 1, "demand": {"type": "normal", "mean": 10, "sd": 1}}]}
@@ -95,3 +100,39 @@ def test_a_clustering_of_too_many_companies_is_refused(api):
 def test_a_request_at_the_limits_is_taken(api):
     options = {"max_alternatives": 10_000, "time_limit": 600}
     assert api.select(on_stored(REQUEST, api.store(NETWORK)) | {"options": options})["status"] == "succeeded"
+
+
+@pytest.mark.parametrize("path", ["events", "selections/any/reselect", "selections/any/accept", "webhooks"])
+def test_a_route_for_small_bodies_has_a_limit_of_its_own(api, path):
+    reply = api.post(f"/v1/{path}", content=b"{}".ljust(4 * MIB + 1))
+    assert (reply.status_code, "4 MiB (message_bytes)" in reply.json()["detail"]) == (413, True)
+
+
+def test_every_route_for_large_bodies_exists(api):
+    assert routes_in(api.ok("GET", "/openapi.json")).keys() > LARGE_BODIES
+
+
+def test_a_body_of_too_many_parts_is_refused_unread(api):
+    reply = api.post("/v1/networks", content=b'{"criteria":[' + b"{}," * 2_100_000)
+    assert (reply.status_code, "(parsed_bytes)" in reply.json()["detail"]) == (413, True)
+
+
+def test_a_tenant_with_large_bodies_in_hand_waits_and_others_do_not(api, other_api):
+    def status_for(client, size):
+        return client.post("/v1/networks", content=json.dumps(NETWORK).ljust(size)).status_code
+
+    headers = {"Authorization": f"Bearer {api.key}", "Content-Length": str(64 * MIB)}
+    with closing(connect(api)) as first, closing(connect(api)) as second:
+        for connection in (first, second):
+            connection.request("POST", "/v1/networks", headers=headers)
+        eventually(lambda: status_for(api, MIB // 2) == 503)
+        assert (status_for(api, 0), status_for(other_api, MIB // 2)) == (201, 201)
+    eventually(lambda: status_for(api, MIB // 2) == 201)
+
+
+def test_a_product_of_sizes_past_its_limit_is_refused(api):
+    reply = api.post("/v1/selections", json=wide_request(1000, objectives=11, resources=1))
+    assert (reply.status_code, "11,000,000 is over the limit of 10,000,000 for terms" in reply.text) == (
+        422,
+        True,
+    )

@@ -4,8 +4,10 @@ Chunks are written and deleted in their owner's transaction, so none is ever lef
 GridFS cannot take part in a transaction.
 """
 
+import asyncio
 import zlib
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
@@ -15,7 +17,9 @@ from consortia.runtime.workers import off_loop
 
 _INLINE_BYTES = 64 * 2**10
 _CHUNK_BYTES = 2**20
-_QUICK_BYTES = 256 * 2**10
+_QUICK_BYTES, _LARGE_BYTES = 256 * 2**10, 8 * 2**20
+# The event loop copies each large value several times to send it. Taken in turn, they leave gaps for others.
+_ONE_AT_A_TIME = ThreadPoolExecutor(1, thread_name_prefix="large-blobs")
 
 
 async def put(tx: Database, owner: str, data: bytes) -> Stored:
@@ -64,4 +68,6 @@ def _compress(data: bytes) -> bytes:
 
 
 async def _convert(function: Callable[[bytes], bytes], data: bytes, size: int) -> bytes:
+    if size > _LARGE_BYTES:
+        return await asyncio.get_running_loop().run_in_executor(_ONE_AT_A_TIME, function, data)
     return function(data) if size <= _QUICK_BYTES else await off_loop(function, data)

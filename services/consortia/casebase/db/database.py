@@ -7,7 +7,7 @@ import random
 import secrets
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
 
 import structlog
@@ -18,7 +18,7 @@ from pymongo.read_concern import ReadConcern
 
 from consortia.casebase.db.formats import FORMAT, Stored, upgraded
 from consortia.casebase.db.keyed_lock import KeyedLock, LockHeld, TransactionLock
-from consortia.runtime.errors import Busy, CannotStart, Unavailable
+from consortia.runtime.errors import Busy, CannotStart, TooLarge, Unavailable
 
 T = TypeVar("T")
 Query = Mapping[str, Any]
@@ -34,8 +34,9 @@ _APP_NAME = "consortia"
 _RETRY_SECONDS = 10
 """Seconds for which a transaction is tried again, before the caller is told to."""
 
-# The server's codes for a shutdown, an election or a write that no majority confirmed in time.
-_TRANSIENT_CODES = {6, 7, 64, 89, 91, 134, 189, 262, 9001, 10107, 11600, 11602, 13435, 13436}
+# The server's codes for a shutdown, an election, a full cache or a write that no majority confirmed in time.
+_TRANSIENT_CODES = {6, 7, 64, 89, 91, 134, 189, 262, 365, 9001, 10107, 11600, 11602, 13435, 13436}
+_TOO_LARGE_FOR_CACHE = 388
 
 
 class Index(NamedTuple):
@@ -147,6 +148,7 @@ class Database:
         self._plain, self._collection, self._session, self._lock = plain, collection, session, lock
         self._locks = KeyedLock()
         self._after_commit: list[Callable[[], object]] = []
+        self._held = ExitStack()
 
     def __getitem__(self, name: str) -> Collection:
         return Collection(self._collection(name), self._session)
@@ -170,6 +172,10 @@ class Database:
         """Run `action` once the transaction commits. For logs and metrics, which a retry must not repeat."""
         self._after_commit.append(action)
 
+    def hold(self, resource: AbstractContextManager[object]) -> None:
+        """Enter a context until this attempt at the transaction ends."""
+        self._held.enter_context(resource)
+
     async def changes(self, *stages: Query) -> AsyncGenerator[Stored | None, None]:
         """None once the stream is open, then every committed change that passes the stages."""
         with _outages_reported(None):
@@ -178,29 +184,24 @@ class Database:
                 async for change in stream:
                     yield dict(change)
 
-    async def abort_orphans(self) -> None:
-        """End the transactions of replicas that no longer have any connection.
-
-        The server would keep each for a minute or more, and hold up every write to what it has written.
-        """
-        admin = self._plain.client.get_database("admin", read_concern=ReadConcern("local"))
-
-        async def listed(match: Query, **idle: bool) -> list[Stored]:
-            ours = {"appName": {"$regex": f"^{_APP_NAME} "}, **match}
-            stages: list[Query] = [{"$currentOp": idle}, {"$match": ours}]
-            return await admin.aggregate([*stages, {"$project": {"appName": 1, "lsid": 1}}]).to_list(None)
-
-        # Some hosted servers forbid these commands. Their own time limit then does the same, later.
+    async def current_operations(self, match: Query, **idle: bool) -> list[Stored]:
+        """What `$currentOp` lists of every casebase replica. Empty where a hosted server forbids that."""
+        ours = {"appName": {"$regex": f"^{_APP_NAME} "}, **match}
+        stages: list[Query] = [
+            {"$currentOp": idle},
+            {"$match": ours},
+            {"$project": {"appName": 1, "lsid": 1}},
+        ]
         with suppress(OperationFailure), _outages_reported(None):
-            idle = {"type": "idleSession", "transaction.timeInactiveMicros": {"$gt": 1e6}}
-            if not (waiting := await listed(idle, idleSessions=True)):
-                return
-            connected = {found["appName"] for found in await listed({"type": "op"}, idleConnections=True)}
-            orphans = [{"id": found["lsid"]["id"]} for found in waiting if found["appName"] not in connected]
-            # An empty list would mean every session.
-            if orphans:
-                await admin.command("killSessions", orphans)
-                log.warning("ended the transactions of a dead replica", count=len(orphans))
+            return await self._admin().aggregate(stages).to_list(None)
+        return []
+
+    async def kill_sessions(self, first: Stored, *others: Stored) -> None:
+        """End the sessions of these operations. It takes at least one, since none would mean all."""
+        with suppress(OperationFailure), _outages_reported(None):
+            await self._admin().command(
+                "killSessions", [{"id": one["lsid"]["id"]} for one in (first, *others)]
+            )
 
     async def check_server(self) -> None:
         """Raise `CannotStart` unless the server accepts the credentials and supports transactions."""
@@ -216,6 +217,9 @@ class Database:
         """Close the client's connections, which all bound copies share."""
         self._plain.client.close()
 
+    def _admin(self) -> AsyncIOMotorDatabase[Stored]:
+        return self._plain.client.get_database("admin", read_concern=ReadConcern("local"))
+
     async def _until_committed(self, work: Callable[["Database"], Awaitable[T]]) -> T:
         give_up_at, pause = time.monotonic() + _RETRY_SECONDS, 0.004
         async with TransactionLock(self._locks) as lock:
@@ -226,6 +230,8 @@ class Database:
                     except LockHeld:
                         await _until_deadline(lock.acquire(), give_up_at)
                     except PyMongoError as error:
+                        if getattr(error, "code", None) == _TOO_LARGE_FOR_CACHE:
+                            raise _too_large(str(error)) from error
                         if not error.has_error_label("TransientTransactionError"):
                             raise
                         if time.monotonic() > give_up_at:
@@ -236,8 +242,11 @@ class Database:
     async def _attempt(self, work: Callable[["Database"], Awaitable[T]], lock: TransactionLock) -> T:
         async with await self._plain.client.start_session() as session:
             bound = Database(self._plain, self._collection, session, lock)
-            async with session.start_transaction(ReadConcern("snapshot"), _DURABLE, ReadPreference.PRIMARY):
-                answer = await work(bound)
+            with bound._held:
+                async with session.start_transaction(
+                    ReadConcern("snapshot"), _DURABLE, ReadPreference.PRIMARY
+                ):
+                    answer = await work(bound)
         for action in bound._after_commit:
             action()
         return answer
@@ -269,6 +278,14 @@ async def _until_deadline(waiting: Awaitable[None], give_up_at: float) -> None:
 def _busy(cause: str) -> Busy:
     log.warning("gave up a transaction", cause=cause)
     return Busy("The database is busy with other changes.", retry_after=1)
+
+
+def _too_large(cause: str) -> TooLarge:
+    log.error("a transaction was too large for MongoDB's cache", cause=cause)
+    return TooLarge(
+        "This is more than the database can store in one step, so none of it was stored. "
+        "Send less, or have the operator give MongoDB a larger cache."
+    )
 
 
 @contextmanager

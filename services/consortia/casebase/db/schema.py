@@ -38,6 +38,12 @@ INDEXES = {
     "case_digests": [Index(["tenant", "network_id", "first"], unique=True)],
     "bookings": [Index(["network_id", "company"]), Index(["network_id", "_id"]), Index(["family"])],
     "events": [Index(["received_at"])],
+    "audit": [
+        Index(["tenant", "_id"]),
+        Index(["tenant", "action", "_id"]),
+        Index(["network_id", "_id"], only_with="network_id"),
+        Index(["selection_id", "_id"], only_with="selection_id"),
+    ],
     "webhooks": [Index(["tenant", "_id"]), Index(["tenant", "seat"], unique=True)],
     "deliveries": [
         Index(["webhook_id", "_id"]),

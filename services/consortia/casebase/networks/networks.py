@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from consortia.casebase import audit
 from consortia.casebase.db import blobs
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import new_id, now
 from consortia.model.common.faults import quoted
+from consortia.model.schema.operation.audit import Action
 from consortia.runtime.errors import Conflict, NotFound, StaleVersion
 
 LIVE = {"deleted_at": {"$exists": False}}
@@ -68,6 +70,7 @@ async def delete(tx: Database, network: Stored) -> None:
             "Release it, or report its outcome, first."
         )
     await tx["networks"].update({"_id": network["_id"]}, {"$set": {"deleted_at": now()}})
+    await audit.record(tx, network["tenant"], "network.deleted", network_id=network["_id"])
 
 
 def expect_version(network: Stored, expected: int | None) -> None:
@@ -101,4 +104,6 @@ async def _add_version(tx: Database, network: Stored, version: int, content: Con
     document = await blobs.put(tx, owner, facts.pop("document"))
     keys = {"_id": owner, "tenant": network["tenant"], "network_id": network["_id"]}
     await tx["network_versions"].insert(keys | facts | {"document": document})
+    action: Action = "network.created" if version == 1 else "network.changed"
+    await audit.record(tx, network["tenant"], action, network_id=network["_id"], version=version)
     return facts

@@ -1,6 +1,6 @@
 """Accepting an alternative, and the two ways in which an acceptance ends: a release and an outcome."""
 
-from consortia.casebase import metrics
+from consortia.casebase import audit, metrics
 from consortia.casebase.cases import cases
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
@@ -12,9 +12,13 @@ from consortia.model.common.faults import quoted
 from consortia.model.reselection.booking import CapacityNeed, needs_of, offers_for, shortfalls
 from consortia.model.schema.alternative import Alternative, TeamOutline
 from consortia.model.schema.cases import cases_of
-from consortia.model.schema.network import Network
+from consortia.model.schema.network import Offer
 from consortia.model.schema.operation.acceptance import Choice, OutcomeReport
+from consortia.model.schema.operation.audit import Actor
+from consortia.runtime.context import current_actor
 from consortia.runtime.errors import Conflict
+
+_Offers = dict[tuple[str, str], Offer]
 
 
 async def accept(
@@ -48,6 +52,7 @@ async def accept(
                 f"Alternative {quoted(current.id)} of this selection is accepted. Release it first."
             )
         reason = {} if choice.reason is None else {"reason": choice.reason}
+        await audit.record_for(tx, selection, "selection.amended", alternative=current.id, **reason)
         return await _amend(tx, selection, auto_accept=auto_accept, **reason)
     if own_team:
         alternative = await alternatives.add_own(tx, selection, own_team)
@@ -60,12 +65,16 @@ async def accept(
     if before:
         await _amend(tx, before, status="replaced")
     await families.supersede(tx, selection["family"], but=[selection_id], by=selection_id)
+    actor = (Actor(kind="system") if automatic else current_actor()).to_data()
+    facts = {"actor": actor, "alternative": alternative.id, "reason": choice.reason}
+    await audit.record_for(tx, selection, "selection.accepted", **facts)
     selection = await _amend(
         tx,
         selection,
         status="accepted",
         alternative=alternative.id,
         accepted_at=now(),
+        accepted_by=actor,
         reason=choice.reason,
         automatic=automatic,
         auto_accept=auto_accept,
@@ -82,6 +91,7 @@ async def release(tx: Database, tenant: str, selection_id: str) -> Stored:
     if selection.get("acceptance", {}).get("status") == "released" and not selection.get("stale"):
         return selection
     await _close(tx, selection)
+    await audit.record_for(tx, selection, "selection.released")
     return await _amend(tx, selection, status="released")
 
 
@@ -94,6 +104,7 @@ async def complete(tx: Database, tenant: str, selection_id: str, report: Outcome
         team = await alternatives.chosen(tx, selection, selection["acceptance"]["alternative"])
         found = cases_of(selection_id, team, report.successful, report.indicators)
         retained = await cases.retain(tx, tenant, head["_id"], found, selection_id)
+    await audit.record_for(tx, selection, "selection.completed")
     # As pairs, because the user's names may hold dots and dollar signs.
     outcome = {"successful": report.successful, "indicators": list(report.indicators.items())}
     return await _amend(tx, selection, status="completed", cases=retained, **outcome)
@@ -124,10 +135,14 @@ async def _book(
     tx: Database, parsed: ParsedNetworks, selection: Stored, head: Stored, alternative: Alternative
 ) -> None:
     """Book against the network's latest version. Work under way keeps its capacity, even after a cut."""
-    network, needs = await parsed.get(tx, head), needs_of(alternative.assignments)
-    await epochs.require_same_working_days(tx, selection, head, network, alternative)
+    needs, then = needs_of(alternative.assignments), None
     if head["version"] != selection["network_version"] and any(need.planned_capacity for need in needs):
-        needs = _still_planned(needs, await parsed.get(tx, head, selection["network_version"]), network)
+        # First, and only its offers, so that two large versions are never held at once.
+        then = offers_for(await parsed.get(tx, head, selection["network_version"]), needs)
+    network = await parsed.get(tx, head)
+    await epochs.require_same_working_days(tx, selection, head, network, alternative)
+    if then is not None:
+        needs = _still_planned(needs, then, offers_for(network, needs))
     found = shortfalls(network, needs, await bookings.held_by_others(tx, selection, needs))
     if found and (baseline := await selections.baseline_of(tx, selection)):
         under_way = {need.held for need in needs_of(filter(baseline.stays, baseline.assignments))}
@@ -138,9 +153,8 @@ async def _book(
     await bookings.book(tx, selection, needs, network)
 
 
-def _still_planned(needs: list[CapacityNeed], then: Network, now: Network) -> list[CapacityNeed]:
+def _still_planned(needs: list[CapacityNeed], old: _Offers, new: _Offers) -> list[CapacityNeed]:
     """The needs, without the planned capacity of any offer whose capacity has changed since planning."""
-    old, new = offers_for(then, needs), offers_for(now, needs)
     changed = {key for key in old.keys() & new.keys() if old[key].capacity != new[key].capacity}
     return [
         need._replace(planned_capacity=None) if (need.held.company, need.held.resource) in changed else need

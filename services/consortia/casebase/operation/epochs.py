@@ -3,31 +3,23 @@
 A new calendar shifts nothing, since those days are calendar days. But a plan made under another may not hold.
 """
 
-import datetime
 import math
 
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
 from consortia.casebase.networks import networks
 from consortia.casebase.operation.bookings import PlanOutdated
-from consortia.model.common.document import Answer
 from consortia.model.network.days import day_text, first_changed_day
 from consortia.model.schema.alternative import Alternative
-from consortia.model.schema.network import Calendar, Network
+from consortia.model.schema.network import Network, heading_of
 from consortia.runtime.errors import Conflict
-from consortia.runtime.workers import off_loop
-
-
-class _Dated(Answer):
-    epoch: datetime.date | None = None
-    calendar: Calendar | None = None
 
 
 async def keep_while_booked(tx: Database, head: Stored, document: bytes) -> None:
     """Refuse this new version of a locked network if it would move the bookings to other dates."""
     if booking := await tx["bookings"].find_one({"network_id": head["_id"]}):
         epoch = (await _of_version(tx, head, head["version"])).epoch
-        if epoch and epoch != (await _of(document)).epoch:
+        if epoch and epoch != heading_of(document).epoch:
             raise Conflict(
                 f"The epoch must stay {epoch}: selection {booking['selection_id']} is accepted, and its "
                 "bookings count from that day. Release it, or report its outcome, first."
@@ -61,9 +53,5 @@ async def require_same_working_days(
         )
 
 
-async def _of_version(tx: Database, head: Stored, version: int) -> _Dated:
-    return await _of(await networks.document_of(tx, head["tenant"], head["_id"], version))
-
-
-async def _of(document: bytes) -> _Dated:
-    return await off_loop(_Dated.model_validate_json, document)
+async def _of_version(tx: Database, head: Stored, version: int) -> Network:
+    return heading_of(await networks.document_of(tx, head["tenant"], head["_id"], version))

@@ -35,7 +35,9 @@ async def record(tx: Database, repairs: Repairs, tenant: str, name: EventName, r
     key = derived_id(tenant, name.source, name.id)
     if earlier := await tx["events"].find_one({"_id": key}, without=["data"]):
         return list(earlier["selections"])
-    data = await off_loop(parse, DATA_TYPES[name.type], pydantic_core.from_json(raw, allow_inf_nan=True))
+    data = await off_loop(
+        lambda: parse(DATA_TYPES[name.type], pydantic_core.from_json(raw, allow_inf_nan=True))
+    )
     if isinstance(data, SelectionEvent):
         started = await _about_selection(tx, repairs, tenant, name.to_data(), data)
     else:

@@ -20,7 +20,6 @@ from consortia.model.reselection.timing import timing_of
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.acceptance import Choice
 from consortia.model.schema.operation.revision import Revision
-from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Heading
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
@@ -97,7 +96,7 @@ class Repairs:
             if alternative_id not in (None, accepted_id):
                 raise Conflict("The selection is accepted, so a re-selection starts from the accepted team.")
             source, alternative_id = await families.open_repair(tx, selection) or selection, accepted_id
-        request = await off_loop(Request.model_validate_json, await selections.request_of(tx, source))
+        request = await self.parsed.request(tx, source, await selections.request_of(tx, source))
         baseline = await selections.baseline_of(tx, source)
         # A repair that is not accepted, or has found no team, leaves its changes still to be met.
         if baseline and (source is not selection or not selection.get("count")):

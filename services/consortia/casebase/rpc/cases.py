@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from consortia.casebase import audit
 from consortia.casebase.cases import cases
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.ids import now
@@ -29,6 +30,7 @@ class CaseServicer(CaseServiceServicer):
         async def write(tx: Database) -> pb.AddCasesResponse:
             at = now()
             ids = await cases.retain(tx, call.tenant, call.network_id, added, at=at)
+            await audit.record(tx, call.tenant, "cases.added", network_id=call.network_id, cases=len(ids))
             return pb.AddCasesResponse(ids=ids, created_at=at.isoformat())
 
         return await run_once(self._db, call, pb.AddCasesResponse, write)
@@ -53,6 +55,7 @@ class CaseServicer(CaseServiceServicer):
 
         async def write(tx: Database) -> pb.DeleteCaseResponse:
             await cases.remove(tx, call.tenant, call.network_id, call.id)
+            await audit.record(tx, call.tenant, "case.deleted", network_id=call.network_id, case_id=call.id)
             return pb.DeleteCaseResponse()
 
         return await run_once(self._db, call, pb.DeleteCaseResponse, write)

@@ -4,6 +4,7 @@ from typing import Any
 
 import pydantic_core
 
+from consortia.casebase import audit
 from consortia.casebase.db.database import Database
 from consortia.casebase.networks import networks
 from consortia.casebase.operation import acceptances, bookings, events
@@ -69,7 +70,9 @@ class OperationServicer(OperationServiceServicer):
 
     async def Reselect(self, call: pb.ReselectRequest, _: Any) -> pb.ReselectResponse:
         """Validate a revision against the parent selection, and queue the re-selection."""
-        revision = await off_loop(parse, Revision, pydantic_core.from_json(call.revision, allow_inf_nan=True))
+        revision = await off_loop(
+            lambda: parse(Revision, pydantic_core.from_json(call.revision, allow_inf_nan=True))
+        )
 
         async def write(tx: Database) -> pb.ReselectResponse:
             selection = await self._repairs.reselect(tx, call.tenant, call.id, revision)
@@ -86,3 +89,10 @@ class OperationServicer(OperationServiceServicer):
             return pb.RecordEventResponse(selection_ids=started)
 
         return await run_once(self._db, call, pb.RecordEventResponse, write)
+
+    async def ListAuditEntries(self, call: pb.ListAuditEntriesRequest, _: Any) -> pb.ListAuditEntriesResponse:
+        """A filtered page of the tenant's audit log, newest first."""
+        filters = {"network_id": call.network_id, "selection_id": call.selection_id, "action": call.action}
+        query = {"tenant": call.tenant} | {name: value for name, value in filters.items() if value}
+        found, cursor = await page_of(self._db["audit"], query, call.page)
+        return pb.ListAuditEntriesResponse(entries=map(audit.as_json, found), next=cursor)

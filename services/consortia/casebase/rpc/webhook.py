@@ -21,7 +21,7 @@ class WebhookServicer(WebhookServiceServicer):
         self._db, self._notifier, self._settings = db, notifier, settings
 
     async def CreateWebhook(self, call: pb.CreateWebhookRequest, _: Any) -> pb.CreateWebhookResponse:
-        """Subscribe a URL. This is the only reply that holds the signing secret."""
+        """Subscribe a URL. The reply holds the signing secret."""
         subscription, settings = Subscription.model_validate_json(call.subscription), self._settings
 
         async def write(tx: Database) -> pb.CreateWebhookResponse:
@@ -43,11 +43,20 @@ class WebhookServicer(WebhookServiceServicer):
         found, cursor = await page_of(self._db["webhooks"], {"tenant": call.tenant}, call.page)
         return pb.ListWebhooksResponse(webhooks=map(webhooks.as_json, found), next=cursor)
 
+    async def RotateSecret(self, call: pb.RotateSecretRequest, _: Any) -> pb.RotateSecretResponse:
+        """Give a webhook a new signing secret, which the reply holds."""
+
+        async def write(tx: Database) -> pb.RotateSecretResponse:
+            rotated = await webhooks.rotate(tx, await webhooks.get(tx, call.tenant, call.id), call.overlap)
+            return pb.RotateSecretResponse(webhook=webhooks.as_json(rotated, NewWebhook))
+
+        return await run_once(self._db, call, pb.RotateSecretResponse, write)
+
     async def DeleteWebhook(self, call: pb.DeleteWebhookRequest, _: Any) -> pb.DeleteWebhookResponse:
         """Delete the webhook, and drop its pending deliveries."""
 
         async def write(tx: Database) -> pb.DeleteWebhookResponse:
-            await tx["webhooks"].delete({"_id": (await webhooks.get(tx, call.tenant, call.id))["_id"]})
+            await webhooks.delete(tx, await webhooks.get(tx, call.tenant, call.id))
             return pb.DeleteWebhookResponse()
 
         answer = await run_once(self._db, call, pb.DeleteWebhookResponse, write)
@@ -98,6 +107,7 @@ class WebhookServicer(WebhookServiceServicer):
             webhook_id=claimed.webhook["_id"],
             url=claimed.webhook["url"],
             secret=claimed.webhook["secret"],
+            earlier_secrets=webhooks.earlier_secrets(claimed.webhook),
             payload=await blobs.get(self._db, claimed.delivery["payload"]),
             context=claimed.delivery["context"],
         )

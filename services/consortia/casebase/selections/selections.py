@@ -8,6 +8,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from consortia.casebase import audit
 from consortia.casebase.db import blobs
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
@@ -143,6 +144,7 @@ async def delete(tx: Database, selection: Stored) -> None:
             f"or release selection {selection['parent']}, first."
         )
     await remove(tx, [selection["_id"]])
+    await audit.record_for(tx, selection, "selection.deleted")
 
 
 async def remove(tx: Database, selection_ids: list[str]) -> None:

@@ -76,6 +76,8 @@ async def record(db: Database, delivery_id: str, token: str, attempt: Attempt, r
     delivery = await db["deliveries"].find_one(held, without=["payload", "attempts"])
     if delivery is None:
         return
+    if attempt.status_code == _GONE:
+        await db["webhooks"].update({"_id": delivery["webhook_id"]}, {"$min": {"disabled_at": now()}})
     outcome = _outcome(attempt, delivery["failures"])
     change: Stored = {
         "$push": {
@@ -105,7 +107,8 @@ async def get(db: Database, tenant: str, webhook_id: str, delivery_id: str) -> S
 
 
 async def replay(tx: Database, delivery: Stored) -> Stored:
-    """Make a delivery due now, with its retries reset and its log kept."""
+    """Make a delivery due now, with its retries reset and its log kept. That also enables its webhook."""
+    await tx["webhooks"].update({"_id": delivery["webhook_id"]}, {"$unset": {"disabled_at": 1}})
     fresh = {"status": "pending", "due_at": now(), "failures": 0}
     change = {"$set": fresh, "$unset": {"token": 1, "expires_at": 1}}
     await tx["deliveries"].update({"_id": delivery["_id"]}, change)
@@ -125,9 +128,16 @@ async def as_json(db: Database, delivery: Stored) -> bytes:
 
 
 async def _with_webhook(db: Database, delivery: Stored) -> Claimed | None:
-    if webhook := await db["webhooks"].find_one({"_id": delivery["webhook_id"]}):
+    webhook = await db["webhooks"].find_one({"_id": delivery["webhook_id"]})
+    if webhook is None:
+        await drop_pending(db, delivery["webhook_id"])
+    elif "disabled_at" in webhook:
+        # Kept in the log, so that it can be replayed. The token spares one that just has been.
+        failed = {"status": "failed", "expires_at": after(_LOG_SECONDS)}
+        held = {"_id": delivery["_id"], "token": delivery["token"]}
+        await db["deliveries"].update(held, {"$set": failed, "$unset": {"due_at": 1, "token": 1}})
+    else:
         return Claimed(delivery, webhook)
-    await drop_pending(db, delivery["webhook_id"])
     return None
 
 

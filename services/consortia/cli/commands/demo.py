@@ -52,12 +52,12 @@ def _run(folder: Path, report: Path) -> None:
     ):
         network = Network.model_validate(examples.network())
         cases = [Case.model_validate(case) for case in examples.cases()]
-        stored = {"network": None, "network_id": server.store(network, cases)}
+        stored = {"network": None, "network_id": server.add_network(network, cases)}
         request = Request.model_validate(examples.request() | stored)
         activities = sum(len(project.activities) for project in request.projects)
         say(f"Staffing {activities} activities from {len(network.companies)} invented companies...")
         with showing_progress() as on_progress:
-            selection = server.select(request, on_progress)
+            selection = client.select(server, request, on_progress)
         views.show_selection(
             console(), selection, selection.result.alternatives[:_SHOWN] if selection.result else []
         )

@@ -75,8 +75,9 @@ def select(
             views.show_findings(console(stderr=True), imported.guesses, [])
             with showing_progress() as on_progress:
                 if server:
-                    selection = server.select(request, on_progress)
-                    alternatives = server.alternatives(selection) if report or export or not as_json else []
+                    selection = client.select(server, request, on_progress)
+                    is_listed = selection.result and (report or export or not as_json)
+                    alternatives = list(server.alternatives(selection.id)) if is_listed else []
                 else:
                     from consortia.cli.local import select_here
 

@@ -10,7 +10,7 @@ from consortia.cli.options import Corrections, Epoch, Files, Key, StoredNetwork,
 from consortia.cli.terminal import console, harmless, say
 
 if TYPE_CHECKING:
-    from consortia.cli.client import Server
+    from consortia.client import Client
 
 _ANY_FORMAT = "A file that ends in .json, .yaml, .xlsx or .zip, or a folder for CSV files."
 
@@ -46,7 +46,7 @@ def import_(
             )
         if url and not dry_run:
             with client.connect(url, key) as server:
-                print(harmless(server.store(imported.network, imported.cases)))
+                print(harmless(server.add_network(imported.network, imported.cases)))
             if imported.request and not output:
                 say("Note: a network holds no projects. To keep those, write them with -o FILE.")
 
@@ -142,7 +142,7 @@ def example(
 
 
 def _download(
-    server: "Server", network: str | None, selection: str | None, output: Path, choices: dict[str, str]
+    server: "Client", network: str | None, selection: str | None, output: Path, choices: dict[str, str]
 ) -> None:
     from consortia.cli import client, outputs
     from consortia.sheets.importers.importing import Imported

@@ -65,7 +65,13 @@ class WebhookDispatcher:
         began = time.monotonic()
         try:
             reply = await self._sender.send(
-                Message(delivery.delivery_id, delivery.url, delivery.secret, delivery.payload)
+                Message(
+                    delivery.delivery_id,
+                    delivery.url,
+                    delivery.secret,
+                    delivery.payload,
+                    delivery.earlier_secrets,
+                )
             )
         finally:
             # Before the attempt is recorded, because that is what makes a waiting claim look again.

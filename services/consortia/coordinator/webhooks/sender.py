@@ -24,6 +24,8 @@ class Message(NamedTuple):
     url: str
     secret: str
     payload: bytes
+    earlier_secrets: Sequence[str] = ()
+    """During a rotation, these sign it too."""
 
 
 class Reply(NamedTuple):
@@ -101,5 +103,8 @@ def _headers(message: Message) -> dict[str, str]:
         "user-agent": "Consortia",
         "webhook-id": message.id,
         "webhook-timestamp": str(int(sent_at.timestamp())),
-        "webhook-signature": Webhook(message.secret).sign(message.id, sent_at, message.payload.decode()),
+        "webhook-signature": " ".join(
+            Webhook(secret).sign(message.id, sent_at, message.payload.decode())
+            for secret in (message.secret, *message.earlier_secrets)
+        ),
     }

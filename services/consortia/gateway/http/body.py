@@ -6,10 +6,15 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request
 from pydantic import BaseModel
 
+from consortia.gateway.caller import gateway_of
 from consortia.gateway.documents import decode
-from consortia.gateway.offload import in_this_process
+from consortia.gateway.offload import LARGE, in_this_process
 from consortia.model.common.faults import Faults
+from consortia.model.common.limits import Limits
+from consortia.model.common.stored import footprint, objects_in
 from consortia.model.validation.parsing import parse
+from consortia.runtime.errors import TooLarge
+from consortia.runtime.workers import off_loop
 
 D = TypeVar("D", bound=BaseModel)
 
@@ -24,6 +29,19 @@ class JsonBody:
         """The decoded JSON, not validated. Raises `InvalidInput` if it is not JSON."""
         return await in_this_process(len(self.raw), decode, self.raw)
 
+    async def holding_network(self, limits: Limits, *at: str) -> bytes:
+        """The raw body, unless the network at this path has too many parts. Decoding takes far longer."""
+
+        def check() -> None:
+            faults = Faults()
+            for name, limit in (("companies", limits.companies), ("edges", limits.edges)):
+                faults.within((*at, name), name, objects_in(self.raw, *at, name), limit)
+            faults.raise_any()
+
+        if len(self.raw) >= LARGE:
+            await off_loop(check)
+        return self.raw
+
     async def parse(self, document_type: type[D], check: Callable[[D, Faults], None] | None = None) -> D:
         """The document, or `InvalidInput`. No body at all is read as `{}`."""
         return await in_this_process(
@@ -32,7 +50,13 @@ class JsonBody:
 
 
 async def _read(request: Request) -> JsonBody:
-    return JsonBody(await request.body())
+    raw, most = await request.body(), gateway_of(request).limits.parsed_bytes
+    if (size := footprint(raw)) > most:
+        raise TooLarge(
+            f"The body has so many parts that it would take about {size / 2**20:,.0f} MiB of memory, "
+            f"which is over the limit of {most / 2**20:,.0f} MiB (parsed_bytes)."
+        )
+    return JsonBody(raw)
 
 
 Body = Annotated[JsonBody, Depends(_read)]

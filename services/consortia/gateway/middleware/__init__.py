@@ -1,1 +1,1 @@
-"""The layers that every request passes before its route: logs, keys and the limit on a body."""
+"""The layers that every request passes before its route: logs, keys and tokens, and limits."""

@@ -9,35 +9,39 @@ from typing import NamedTuple
 import structlog
 
 from consortia.gateway.settings import GatewaySettings
+from consortia.model.schema.operation.audit import Actor
 from consortia.runtime.addresses import is_loopback
 from consortia.runtime.errors import CannotStart
 from consortia.runtime.logs import hide
 
 log = structlog.get_logger()
 
-_ENTRY = re.compile(r"(?P<tenant>[\w.@-]{1,100}):(?P<key>[!-9;-~]+)(?P<read>:read)?")
+NAME = r"[\w.@-]{1,100}"
+"""What a tenant or a key may be called."""
+_ENTRY = re.compile(rf"(?P<tenant>{NAME}):(?P<key>[!-9;-~]+)(?P<read>:read)?(?::name=(?P<name>{NAME}))?")
 _REREAD_AFTER = 1.0
 
 
 class Access(NamedTuple):
-    """What a key grants: one tenant's data, perhaps only to read."""
+    """What a key or a token grants: one tenant's data, perhaps only to read."""
 
     tenant: str
+    actor: Actor
     read_only: bool = False
 
 
-KEYLESS = Access("default")
+KEYLESS = Access("default", Actor(kind="anonymous"))
 """Whoever calls a gateway that has no keys."""
 
 
 class Keyring:
     """The API keys from the settings and from the key file, which is read again when it changes."""
 
-    def __init__(self, settings: GatewaySettings) -> None:
+    def __init__(self, settings: GatewaySettings, *, has_provider: bool = False) -> None:
         self._fixed = settings.api_keys.get_secret_value() if settings.api_keys else ""
         self._file = settings.api_keys_file
         # Decided once, so that a file that becomes empty locks everybody out and lets nobody in.
-        self.is_open = settings.api_keys is None and self._file is None
+        self.is_open = settings.api_keys is None and self._file is None and not has_provider
         try:
             self._text = self._read()
             self._grants = _parse(self._text)
@@ -81,10 +85,11 @@ def _parse(text: str) -> dict[bytes, Access]:
     for position, entry in enumerate(filter(None, map(str.strip, re.split(r"[,\n]", text))), 1):
         if not (parts := _ENTRY.fullmatch(entry)):
             raise ValueError(
-                f"entry {position} is not tenant:key or tenant:key:read. A key is ASCII without spaces, "
+                f"entry {position} is not tenant:key[:read][:name=NAME]. A key is ASCII without spaces, "
                 "commas or colons."
             )
-        access = Access(parts["tenant"], read_only=bool(parts["read"]))
+        name = parts["name"] or _digest(parts["key"]).hex()[:6]
+        access = Access(parts["tenant"], Actor(kind="key", name=name), read_only=bool(parts["read"]))
         if grants.setdefault(_digest(parts["key"]), access) != access:
             raise ValueError(f"entry {position} has the key of an earlier entry.")
         hide([parts["key"]])

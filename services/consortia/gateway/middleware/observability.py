@@ -38,7 +38,7 @@ def export_known_series(app: FastAPI) -> None:
         if route.path_format and route.path_format.startswith("/v1/"):
             for method in route.methods or ():
                 DURATION.labels(method, route.path_format, "false")
-                for status in (route.status_code or 200, *route.responses, 422, 500, 503, 504):
+                for status in (route.status_code or 200, *route.responses, 422, 429, 500, 503, 504):
                     REQUESTS.labels(method, route.path_format, status)
 
 

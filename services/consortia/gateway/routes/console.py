@@ -3,14 +3,19 @@
 import functools
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import httpx
 import orjson
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from consortia import examples
 from consortia.examples import consortium, uncertain
+from consortia.gateway.caller import gateway_of
+from consortia.runtime.addresses import is_private_channel
+from consortia.runtime.errors import Unavailable
 from consortia.runtime.workers import off_loop
 from consortia.web.report import inline
 
@@ -35,8 +40,41 @@ class _File(NamedTuple):
 
 @router.api_route("/", methods=["GET", "HEAD"])
 async def get_console(request: Request) -> Response:
-    """The console's one page."""
-    return await _serve(request, "index.html")
+    """The console's one page. Where users sign in, it may call the provider too."""
+    response = await _serve(request, "index.html")
+    with suppress(Unavailable):
+        if sign_in := await _sign_in(request):
+            origin = httpx.URL(sign_in["token_endpoint"]).copy_with(raw_path=b"", fragment=None, userinfo=b"")
+            response.headers["Content-Security-Policy"] = _policy(str(origin))
+    return response
+
+
+@router.get("/console/sign-in.json")
+async def get_sign_in(request: Request) -> Response:
+    """Where and as what the console signs in, or null if it only takes keys."""
+    return Response(
+        orjson.dumps(await _sign_in(request)),
+        headers={"Cache-Control": "no-cache"},
+        media_type="application/json",
+    )
+
+
+async def _sign_in(request: Request) -> dict[str, Any] | None:
+    provider = gateway_of(request).provider
+    if not (provider and (settings := provider.settings).oidc_client_id):
+        return None
+    metadata = await provider.metadata()
+    endpoints = {
+        "authorization_endpoint": metadata.authorization_endpoint,
+        "token_endpoint": metadata.token_endpoint,
+    }
+    if not all(url and is_private_channel(url) for url in endpoints.values()):
+        raise Unavailable("The identity provider names no https addresses for signing in.")
+    return endpoints | {
+        "client_id": settings.oidc_client_id,
+        "scope": settings.oidc_scope,
+        "audience": settings.oidc_audience,
+    }
 
 
 @router.api_route("/console/{name:path}", methods=["GET", "HEAD"])
@@ -84,14 +122,15 @@ def _contents() -> Iterator[tuple[str, bytes]]:
         yield f"examples/{name}.json", orjson.dumps({"request": example.request(), "cases": []})
 
 
-def _policy() -> str:
+@functools.cache
+def _policy(*providers: str) -> str:
     """A report opened from the console inherits this policy, so it admits the report's script and style."""
     directives = [
         "default-src 'none'",
         f"script-src 'self' {inline.digest(inline.script())}",
         f"style-src 'self' {inline.digest(inline.style())}",
         "img-src 'self' data:",
-        "connect-src 'self'",
+        " ".join(["connect-src 'self'", *providers]),
         "base-uri 'none'",
         "form-action 'none'",
         "frame-ancestors 'none'",

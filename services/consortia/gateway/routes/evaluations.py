@@ -10,9 +10,11 @@ from consortia.gateway.http.responses import json_response
 from consortia.gateway.selections import read_team
 from consortia.model.common.faults import Faults, InvalidInput, quoted
 from consortia.model.common.text import amount, listed
+from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.evaluation import ComparedTeam, Evaluation, SelectionList, SideBySide, WhatIf
 from consortia.model.schema.selection import Selection
 from consortia.runtime.workers import off_loop
+from consortia.v1.casebase_pb2 import SelectionRecord
 
 router = APIRouter(prefix="/v1", tags=["Rankings"])
 
@@ -45,8 +47,14 @@ async def evaluate_team(caller: Reader, selection_id: str, body: Body) -> Respon
 async def compare_selections(caller: Reader, body: Body) -> Response:
     """Each selection's accepted team, or else its best, under the first one's prices, rules and scales."""
     chosen = [await read_team(caller, name, None) for name in (await body.parse(SelectionList)).selections]
-    evaluator, faults = await Evaluator.of(caller, chosen[0][1]), Faults()
-    teams, warnings = [], []
+    async with Evaluator.of(caller, chosen[0][1]) as evaluator:
+        return await off_loop(json_response, await _side_by_side(evaluator, chosen))
+
+
+async def _side_by_side(
+    evaluator: Evaluator, chosen: list[tuple[Alternative, SelectionRecord]]
+) -> SideBySide:
+    teams, warnings, faults = [], [], Faults()
     for index, (team, record) in enumerate(chosen):
         try:
             evaluated = await evaluator.evaluate(team)
@@ -65,4 +73,4 @@ async def compare_selections(caller: Reader, body: Body) -> Response:
     faults.raise_any()
     result = evaluator.front.result
     scales = {name: getattr(result, name) for name in ("objectives", "weights", "currency")}
-    return await off_loop(json_response, SideBySide(**scales, teams=teams, warnings=warnings))
+    return SideBySide(**scales, teams=teams, warnings=warnings)

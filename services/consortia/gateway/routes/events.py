@@ -28,7 +28,15 @@ _EXAMPLE = {
 
 
 @router.post(
-    "/events", **describe(body=Event, example=_EXAMPLE, answer=StartedRepairs, status=202, errors=[404])
+    "/events",
+    **describe(
+        body=Event,
+        body_media=["application/cloudevents+json"],
+        example=_EXAMPLE,
+        answer=StartedRepairs,
+        status=202,
+        errors=[404],
+    ),
 )
 async def record_event(caller: Caller, request: Request, body: Body, key: IdempotencyKey) -> Response:
     """Report a change as a CloudEvent, in structured mode or in binary mode with `ce-` headers.

@@ -36,7 +36,7 @@ async def check_readiness(request: Request) -> Response:
     gateway = gateway_of(request)
     if gateway.stopping.is_set():
         raise Unavailable("The gateway is stopping.")
-    if waiting := [role for role in gateway.settings.ready_needs if not gateway.peers.is_reachable(role)]:
+    if waiting := gateway.waiting_for():
         raise Unavailable(f"Not ready: {', '.join(waiting)}.")
     return json_response(Health(status="ok"))
 

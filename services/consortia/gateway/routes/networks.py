@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Response
 
 from consortia.gateway import documents
-from consortia.gateway.caller import Caller
+from consortia.gateway.caller import Call, Caller
 from consortia.gateway.http import examples
-from consortia.gateway.http.body import Body
+from consortia.gateway.http.body import Body, JsonBody
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.parameters import IdempotencyKey, IfMatch, Paging, Versions, fresh_key
 from consortia.gateway.http.responses import Page, encoded, json_response, merged, page_response
@@ -42,7 +42,7 @@ class NetworkVersion(Network):
 )
 async def add_network(caller: Caller, body: Body, key: IdempotencyKey) -> Response:
     """Store a network, for selections to name by its id."""
-    network = await caller.compute(len(body.raw), documents.read_network, body.raw, caller.limits)
+    network = await _read(caller, body)
     return network_response(await create_network(caller, network, key), 201)
 
 
@@ -75,7 +75,7 @@ async def get_network(
 async def replace_network(caller: Caller, network_id: str, body: Body, allowed: IfMatch) -> Response:
     """Make a new version. Selections keep the version that they ran on. Bookings hold the epoch in place."""
     expected = await expected_version(caller, network_id, allowed)
-    network = await caller.compute(len(body.raw), documents.read_network, body.raw, caller.limits)
+    network = await _read(caller, body)
     return network_response(await put_network(caller, network_id, network, expected))
 
 
@@ -119,3 +119,8 @@ async def delete_company(caller: Caller, network_id: str, company_id: str, allow
         caller, network_id, allowed, lambda stored: stored.compute(documents.without_company, company_id)
     )
     return network_response(record)
+
+
+async def _read(caller: Call, body: JsonBody) -> documents.PreparedNetwork:
+    raw = await body.holding_network(caller.limits)
+    return await caller.compute(len(raw), documents.read_network, raw, caller.limits)

@@ -1,4 +1,4 @@
-"""A selection in operation: accepting it, its bookings, re-selecting, and its outcome."""
+"""A selection in operation: accepting it, its bookings, re-selecting, its outcome, and who did what."""
 
 import json
 
@@ -14,6 +14,7 @@ from consortia.gateway.http.responses import Page, json_response, page_response
 from consortia.gateway.selections import started_response
 from consortia.model.schema.evaluation import WhatIf
 from consortia.model.schema.operation.acceptance import Booking, Choice, OutcomeReport
+from consortia.model.schema.operation.audit import Action, AuditEntry
 from consortia.model.schema.operation.revision import Revision
 from consortia.model.schema.selection import Selection
 from consortia.runtime.errors import Conflict, Transient
@@ -119,3 +120,14 @@ async def list_bookings(
     request = pb.ListBookingsRequest(tenant=caller.tenant, network_id=network_id, page=paging, **filters)
     reply = await OperationServiceStub(caller.peers.channel("casebase")).ListBookings(request)
     return page_response(reply.bookings, reply.next)
+
+
+@router.get("/audit", **describe(answer=Page[AuditEntry]))
+async def list_audit_entries(
+    caller: Caller, paging: Paging, network_id: str = "", selection_id: str = "", action: Action | None = None
+) -> Response:
+    """Who changed what, the newest first. Entries outlast what they are about."""
+    filters = {"network_id": network_id, "selection_id": selection_id, "action": action or ""}
+    request = pb.ListAuditEntriesRequest(tenant=caller.tenant, page=paging, **filters)
+    reply = await OperationServiceStub(caller.peers.channel("casebase")).ListAuditEntries(request)
+    return page_response(reply.entries, reply.next)

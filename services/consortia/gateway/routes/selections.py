@@ -49,7 +49,8 @@ async def start_selection(caller: Caller, body: Body, key: IdempotencyKey, wait:
 
     The selection is stored before it is acknowledged, and runs to its end even if the system restarts.
     """
-    return await started_response(caller, await create_selection(caller, body.raw, key), wait)
+    raw = await body.holding_network(caller.limits, "network")
+    return await started_response(caller, await create_selection(caller, raw, key), wait)
 
 
 @router.get("/selections", **describe(answer=Page[Selection]))

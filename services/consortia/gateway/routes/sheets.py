@@ -1,14 +1,16 @@
 """Spreadsheets in and out."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import orjson
-from fastapi import APIRouter, Form, Query, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Query, Response, UploadFile
+from fastapi import Request as HttpRequest
 
 from consortia.gateway import sheets
 from consortia.gateway.caller import Caller, Reader
 from consortia.gateway.cases import all_cases
-from consortia.gateway.http.openapi import describe
+from consortia.gateway.http.openapi import ANY_FILE, describe
 from consortia.gateway.http.parameters import IdempotencyKey, IfMatch
 from consortia.gateway.http.responses import json_response
 from consortia.gateway.http.uploads import Corrections, uploaded
@@ -40,6 +42,19 @@ _ALTERNATIVES_PAGE = 2_000
 Workbook = Annotated[
     Format, Query(alias="format", description="`csv` gives a zip with a file for each sheet.")
 ]
+
+
+async def _download(request: HttpRequest) -> Callable[[Saved, str], Response]:
+    def response(saved: Saved, name: str) -> Response:
+        """`name` is one of our own, never the user's text."""
+        disposition = f'attachment; filename="{name}{saved.suffix}"'
+        media_type = ANY_FILE if request.headers.get("accept") == ANY_FILE else saved.media_type
+        return Response(saved.content, headers={"Content-Disposition": disposition}, media_type=media_type)
+
+    return response
+
+
+Download = Annotated[Callable[[Saved, str], Response], Depends(_download)]
 
 
 class Findings(Answer):
@@ -170,9 +185,10 @@ async def get_default_objectives(caller: Caller, network_id: str) -> Response:
     )
 
 
-@router.get("/networks/{network_id}/export", **describe(media=[XLSX_TYPE, ZIP_TYPE], errors=[413]))
+@router.get("/networks/{network_id}/export", **describe(media=[ANY_FILE, XLSX_TYPE, ZIP_TYPE], errors=[413]))
 async def export_network(
     caller: Caller,
+    download: Download,
     network_id: str,
     file_format: Workbook = "xlsx",
     version: Annotated[int | None, Query(ge=1, lt=2**31, description="Without it, the latest.")] = None,
@@ -180,21 +196,22 @@ async def export_network(
     """The network and its cases, as sheets that import to the same network."""
     stored = await caller.network(network_id, version)
     saved = await stored.compute(sheets.network_file, await all_cases(caller, stored.id), file_format)
-    return _download(saved, stored.id)
+    return download(saved, stored.id)
 
 
-@router.get("/templates/workbook", **describe(media=[XLSX_TYPE, ZIP_TYPE]))
-async def download_template(_: Caller, file_format: Workbook = "xlsx") -> Response:
+@router.get("/templates/workbook", **describe(media=[ANY_FILE, XLSX_TYPE, ZIP_TYPE]))
+async def download_template(_: Caller, download: Download, file_format: Workbook = "xlsx") -> Response:
     """A small workbook to fill in. As it stands, it imports and runs."""
-    return _download(await off_loop(template, file_format), "consortia-template")
+    return download(await off_loop(template, file_format), "consortia-template")
 
 
 @router.get(
     "/selections/{selection_id}/export",
-    **describe(media=[CSV_TYPE, XLSX_TYPE, MSPDI_TYPE, ICS_TYPE], errors=[409, 413]),
+    **describe(media=[ANY_FILE, CSV_TYPE, XLSX_TYPE, MSPDI_TYPE, ICS_TYPE], errors=[409, 413]),
 )
 async def export_selection(
     caller: Caller,
+    download: Download,
     selection_id: str,
     file_format: Annotated[Literal[Format, ScheduleFormat], Query(alias="format")] = "csv",
     alternative: Annotated[
@@ -212,9 +229,7 @@ async def export_selection(
     """
     selection = await read_selection(caller, selection_id)
     if file_format == "xml" or file_format == "ics":
-        return _download(
-            await schedule_file(caller, selection, file_format, alternative, epoch), selection.id
-        )
+        return download(await schedule_file(caller, selection, file_format, alternative, epoch), selection.id)
     alternatives: list[bytes] = []
     page = Page(limit=_ALTERNATIVES_PAGE)
     while selection.ended:
@@ -226,10 +241,4 @@ async def export_selection(
             break
     size = sum(map(len, alternatives))
     saved = await caller.compute(size, sheets.results_file, selection.document, alternatives, file_format)
-    return _download(saved, selection.id)
-
-
-def _download(saved: Saved, name: str) -> Response:
-    """`name` is one of our own, never the user's text."""
-    disposition = f'attachment; filename="{name}{saved.suffix}"'
-    return Response(saved.content, headers={"Content-Disposition": disposition}, media_type=saved.media_type)
+    return download(saved, selection.id)

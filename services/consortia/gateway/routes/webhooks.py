@@ -13,6 +13,7 @@ from consortia.model.schema.operation.webhook import (
     Delivery,
     DeliveryStatus,
     NewWebhook,
+    Rotation,
     Subscription,
     Webhook,
 )
@@ -55,6 +56,17 @@ async def get_webhook(caller: Caller, webhook_id: str) -> Response:
     return json_response(reply.webhook)
 
 
+@router.post(
+    "/webhooks/{webhook_id}/secret",
+    **describe(body=Rotation, example={"overlap_seconds": 3600}, answer=NewWebhook),
+)
+async def rotate_secret(caller: Caller, webhook_id: str, body: Body, key: IdempotencyKey) -> Response:
+    """Give it a new secret. During the overlap each message has a signature for the old one too."""
+    overlap = (await body.parse(Rotation)).overlap_seconds
+    request = pb.RotateSecretRequest(tenant=caller.tenant, idempotency=key, id=webhook_id, overlap=overlap)
+    return json_response((await _stub(caller).RotateSecret(request)).webhook)
+
+
 @router.delete("/webhooks/{webhook_id}", **describe(status=204))
 async def delete_webhook(caller: Caller, webhook_id: str) -> Response:
     """Delete it, with whatever has not yet been delivered to it."""
@@ -86,7 +98,7 @@ async def get_delivery(caller: Caller, webhook_id: str, delivery_id: str) -> Res
     "/webhooks/{webhook_id}/deliveries/{delivery_id}/replay", **describe(answer=Delivery, status=202)
 )
 async def replay_delivery(caller: Caller, webhook_id: str, delivery_id: str, key: IdempotencyKey) -> Response:
-    """Send it again now, with the same id and payload, and retry as if it were new."""
+    """Send it again now, with the same id and payload, and retry as if new. This enables the webhook."""
     request = pb.ReplayDeliveryRequest(
         tenant=caller.tenant, idempotency=key, webhook_id=webhook_id, id=delivery_id
     )

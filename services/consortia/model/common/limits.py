@@ -9,7 +9,13 @@ class Limits(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     body_bytes: PositiveInt = 64 * 2**20
-    """Bytes in a request's body."""
+    """Bytes in a body that may hold a network, a request, a table, cases or files."""
+    parsed_bytes: PositiveInt = 1280 * 2**20
+    """The memory that a JSON body takes once parsed: its bytes, 600 for each `{` and 60 for each comma."""
+    message_bytes: PositiveInt = 4 * 2**20
+    """Bytes in any other body, such as an event or a re-selection."""
+    answer_bytes: PositiveInt = 64 * 2**20
+    """About the most JSON in a selection's alternatives. Past it, fewer are kept, with a warning."""
     companies: PositiveInt = 50_000
     """Companies in a network."""
     edges: PositiveInt = 500_000
@@ -32,8 +38,8 @@ class Limits(BaseModel):
     """Alternatives in a table that is sent to be ranked."""
     candidates: PositiveInt = 1_000_000
     """Pairs of an activity and a company that offers its resource."""
-    rule_terms: PositiveInt = 5_000_000
-    """A request's `candidates` times its rules."""
+    terms: PositiveInt = 10_000_000
+    """A request's `candidates` times its objectives and rules. A rule counts three times."""
 
 
 DEFAULT_LIMITS = Limits()

@@ -27,6 +27,16 @@ def differences(old: Network, new: Network, scope: Scope | None = None) -> list[
     return first + [DataChange(field="more", detail=f"And {counted(rest, 'more change')}.")] * bool(rest)
 
 
+def excerpt(network: Network, scope: Scope) -> Network:
+    """All that `differences` looks at within a scope, so that two large versions need not be held at once."""
+    return network.model_copy(
+        update={
+            "companies": [company for company in network.companies if company.id in scope],
+            "edges": [edge for edge in network.edges if edge.source in scope and edge.target in scope],
+        }
+    )
+
+
 class _Differ:
     def __init__(self, old: Network, new: Network, scope: Scope | None) -> None:
         self._old, self._new, self._scope = old, new, scope

@@ -18,6 +18,7 @@ from consortia.model.common.document import (
     Time,
     Value,
 )
+from consortia.model.common.stored import with_members
 from consortia.model.schema.distribution import Amount
 
 
@@ -160,6 +161,13 @@ class Network(Document):
     def date(self, day: float) -> datetime.date | None:
         """The date on which a day number falls, where the network has an epoch and the calendar reaches."""
         return date_of(day, self.epoch)
+
+
+def heading_of(stored: bytes) -> Network:
+    """A network's name, epoch, calendar and currency, from its JSON, without parsing the rest."""
+    return Network.model_validate_json(
+        with_members(stored, dict.fromkeys(("criteria", "companies", "edges"), b"[]"))
+    )
 
 
 def day_of(time: float | datetime.date, epoch: datetime.date | None) -> float:

@@ -229,3 +229,8 @@ class Request(Document):
     exclude_pairs: list[tuple[Id, Id]] = Field(default_factory=list)
     """Companies that must not appear in the same team."""
     options: Options = Field(default_factory=Options)
+
+    @property
+    def terms_per_candidate(self) -> int:
+        """What memory grows with. A rule takes about as much as three objectives."""
+        return len(self.objectives) + 3 * len(self.rules)

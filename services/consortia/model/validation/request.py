@@ -179,7 +179,9 @@ class RequestCheck:
         activities = (activity for project in request.projects for activity in project.work)
         candidates = sum(len(a.bids or self.suppliers.get(a.needed_resource, ())) for a in activities)
         faults.within(("projects",), "candidates (over all activities)", candidates, limits.candidates)
-        faults.within(("rules",), "rule_terms", candidates * len(request.rules), limits.rule_terms)
+        if candidates <= limits.candidates:
+            name = "terms (candidates times objectives and rules, where a rule counts three times)"
+            faults.within(("projects",), name, candidates * request.terms_per_candidate, limits.terms)
         self.objectives_and_constraints()
         for index, rule in enumerate(request.rules):
             listed = rule.of.companies if rule.of else None

@@ -1,1 +1,1 @@
-"""The gRPC clients that more than one role uses."""
+"""The connections under every channel, and the gRPC clients that more than one role uses."""

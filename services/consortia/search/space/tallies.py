@@ -93,7 +93,8 @@ def by_activity(entries: csr_array, first_option: Ints) -> tuple[csr_array, csr_
     for extreme in (np.minimum, np.maximum):
         values = extreme.reduceat(entries.data, first)
         values = np.where(counts < sizes[activity], extreme(values, 0), values)
-        extremes.append(matrix(Entries(row, activity, values), *shape))
+        # A stored zero would still cost every product with it an entry for each option.
+        extremes.append(matrix(Entries(row, activity, values).where(values != 0), *shape))
     return extremes[0], extremes[1]
 
 

@@ -43,11 +43,11 @@ export async function post(path, body, options) {
 
 /**
  * The response, if it is a success. `unless` and `onlyIf` are ETags.
- * A refused key is asked for again, and the call repeated.
+ * A refused key is asked for again, and the call repeated. So is one that is told to wait a moment.
  */
 export async function send(method, path, { body, signal, unless, onlyIf } = {}) {
   const isJson = body !== undefined && !(body instanceof FormData);
-  for (;;) {
+  for (let waits = 0; ; ) {
     const key = currentKey();
     const headers = {
       ...(key && { Authorization: `Bearer ${key}` }),
@@ -62,7 +62,12 @@ export async function send(method, path, { body, signal, unless, onlyIf } = {}) 
       body: isJson ? JSON.stringify(body) : body,
     });
     if (response.ok || response.status === 304) return response;
-    if (response.status !== 401 || !(await askForKey(key))) throw await problemOf(response);
+    const [problem, seconds] = [await problemOf(response), Number(response.headers.get("Retry-After"))];
+    if (response.status === 429 && seconds <= 2 && waits++ < 5)
+      await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+    else if (response.status !== 401) throw problem;
+    else if (!(await askForKey(key, problem.message)))
+      throw new Problem(401, { detail: "This server needs an API key, or you to sign in." });
   }
 }
 
@@ -76,7 +81,6 @@ async function reach(url, options) {
 }
 
 async function problemOf(response) {
-  if (response.status === 401) return new Problem(401, { detail: "This server needs an API key." });
   // A proxy in between may answer with a page of its own.
   const problem = await response.json().catch(() => null);
   return new Problem(response.status, { detail: `The server answered ${response.status}.`, ...problem });

@@ -4,7 +4,7 @@ import { fill, h } from "./common/dom.js";
 import { comparisonScreen } from "./decision/comparison.js";
 import { decisionScreen } from "./decision/screen.js";
 import { exploreScreen } from "./explore/screen.js";
-import { offerKeyChange } from "./key.js";
+import { startAccess } from "./key.js";
 import { planScreen } from "./plan/screen.js";
 import { rankingScreen } from "./start/ranking.js";
 import { reviewScreen } from "./start/review.js";
@@ -69,5 +69,5 @@ addEventListener("hashchange", () => {
 // A file dropped beside its place would otherwise replace the console.
 for (const name of ["dragover", "drop"])
   addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
-offerKeyChange(document.getElementById("change-key"), show);
+await startAccess(document.getElementById("change-key"), show);
 show();

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from consortia.model.common.document import Answer, Document, Flag, Id, Positive, Text
 from consortia.model.schema.cases import Indicators
+from consortia.model.schema.operation.audit import Actor
 
 
 class AutoAccept(Document):
@@ -58,6 +59,7 @@ class Acceptance(Answer):
     """Only while it is `accepted` does it hold capacity and get repaired."""
     alternative: str
     accepted_at: datetime.datetime
+    accepted_by: Actor | None = None
     reason: str | None = None
     automatic: bool = False
     """Whether it was accepted under `auto_accept`."""

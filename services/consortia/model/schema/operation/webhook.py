@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from consortia.model.common.document import Answer, Document
+from consortia.model.schema.alternative import Alternative
+from consortia.model.schema.selection import Selection
 
 MessageType = Literal[
     "selection.succeeded",
@@ -36,13 +38,38 @@ class Webhook(Answer):
     url: str
     events: list[str] | None = None
     created_at: datetime.datetime
+    disabled_at: datetime.datetime | None = None
+    """When it answered 410. Its messages then fail unsent, until a delivery is replayed."""
+
+
+class Rotation(Document):
+    """How a webhook changes its secret."""
+
+    overlap_seconds: Annotated[float, Field(strict=True, ge=0, le=30 * 86_400)] = 86_400
+    """For so long, messages are signed with the earlier secrets too. Give 0 if one has leaked."""
 
 
 class NewWebhook(Webhook):
-    """A subscription that has just been stored, with its secret."""
+    """A subscription with the secret that it has just been given."""
 
     secret: str
     """Verifies the signatures. It is shown only this once."""
+
+
+class Announced(Selection):
+    """A selection in a message. It has one team in place of its result."""
+
+    alternative: Alternative | None = None
+    """The accepted one, or else the best."""
+
+
+class Message(Answer):
+    """What a webhook receives."""
+
+    type: str
+    """One of the `events` that a subscription can name."""
+    timestamp: datetime.datetime
+    data: Announced
 
 
 class Attempt(Answer):

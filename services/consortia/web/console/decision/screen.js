@@ -85,9 +85,16 @@ function repairState({ acceptance, stale, status }) {
   return hasEnded({ status }) ? "which found no team" : "which is still being worked out";
 }
 
-function lineage({ parent, superseded_by }, repair) {
+function acceptedBy({ status, accepted_at, accepted_by: who, automatic }) {
+  if (status === "released" || !(automatic || who?.name)) return null;
+  const how = automatic ? "automatically" : `${who.kind === "key" ? "with the API key" : "by"} ${who.name}`;
+  return h("span", null, `Accepted ${how} on ${momentText(accepted_at)}. `);
+}
+
+function lineage({ parent, superseded_by, acceptance }, repair) {
   const link = (id, text) => h("a", { href: address.decision(id) }, text);
   const parts = [
+    acceptance && acceptedBy(acceptance),
     parent && h("span", null, "This repairs ", link(parent, "an earlier selection"), ". "),
     superseded_by && h("span", null, "It has been replaced by ", link(superseded_by, "a later one"), ". "),
     repair &&

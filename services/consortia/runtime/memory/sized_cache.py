@@ -23,6 +23,10 @@ class SizedCache(Generic[T]):
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
+    def size_of(self, key: Hashable) -> int:
+        """That of a cached value, or else 0."""
+        return self._entries[key][1] if key in self._entries else 0
+
     async def get(self, key: Hashable, load: Callable[[], Awaitable[tuple[T, int]]]) -> T:
         """The cached value, or else that of `load`, which returns a value and its size.
 
@@ -45,6 +49,11 @@ class SizedCache(Generic[T]):
         while len(self._entries) > self._fewest_entries and self._bytes > self._most_bytes:
             self.discard(next(iter(self._entries)))
         return entry[0]
+
+    def make_room(self, size: int) -> None:
+        """Evict until `size` more bytes fit. A load calls it before it builds a large value."""
+        while self._entries and self._bytes + size > self._most_bytes:
+            self.discard(next(iter(self._entries)))
 
     def discard(self, key: Hashable) -> None:
         """Evict a value early. A key that is not cached is ignored."""

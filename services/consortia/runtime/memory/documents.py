@@ -1,0 +1,33 @@
+"""Parsing stored JSON that may be large."""
+
+import gc
+import threading
+from typing import TypeVar
+
+from pydantic import BaseModel
+
+from consortia.model.common.stored import footprint, parse_in_parts
+from consortia.runtime.memory.budget import SMALL_BYTES, reclaim
+
+D = TypeVar("D", bound=BaseModel)
+
+_one_at_a_time = threading.Lock()
+
+
+def parse_stored(kind: type[D], json: bytes) -> D:
+    """The document, for a thread to call. A large one is kept out of the garbage collector's sight.
+
+    Scanning its millions of objects would take five times as long as parsing, and would stall the event loop
+    then and at every full collection after. The next large document brings the one before back into sight.
+    """
+    if footprint(json) <= SMALL_BYTES:
+        return kind.model_validate_json(json)
+    with _one_at_a_time:
+        gc.unfreeze()
+        reclaim()
+        gc.disable()
+        try:
+            return parse_in_parts(kind, json)
+        finally:
+            gc.freeze()
+            gc.enable()
