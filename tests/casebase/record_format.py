@@ -1,7 +1,7 @@
 """Record a small database in today's format, with what the API says of it.
 
-Run `python -m tests.casebase.record_format` once, after raising FORMAT. A released file is never recorded
-again: it stands for the data that users already have.
+Run `python -m tests.casebase.record_format` once, after raising FORMAT or adding a kind of document. A
+released file is never recorded again: it stands for the data that users already have.
 """
 
 import asyncio
@@ -36,6 +36,7 @@ def populate(cluster, api, receiver):
     """Gives the names by which the test knows what is left in each state."""
     network = api.store(workshop.network())
     webhook = api.ok("POST", "/v1/webhooks", {"url": receiver.url, "events": ["repair.proposed"]})["id"]
+    api.ok("POST", f"/v1/webhooks/{webhook}/secret", {"overlap_seconds": 0})
     completed = accepted(api, workshop.request(network))
     act(api, completed, "outcome", {"successful": True, "indicators": {"$margin.net": 0.2}})
     api.select(workshop.request(deadline=5))
@@ -61,6 +62,7 @@ def populate(cluster, api, receiver):
 def paths(api, names):
     network, webhook = f"/v1/networks/{names['network']}", f"/v1/webhooks/{names['webhook']}"
     yield from (network, f"{network}?version=1", f"{network}/bookings", f"{network}/cases", webhook)
+    yield f"/v1/audit?network_id={names['network']}"
     for delivery in api.items(f"{webhook}/deliveries"):
         yield f"{webhook}/deliveries/{delivery['id']}"
     for selection in api.items("/v1/selections"):
@@ -94,7 +96,7 @@ def main():
         db = client[cluster.environment["CONSORTIA_MONGODB_DATABASE"]]
         names = populate(cluster, api, receiver)
         asyncio.run(split_into_chunks(uri, db.name, f"{names['network']}/1"))
-        db.webhooks.update_many({}, {"$set": {"url": URL, "secret": SECRET}})
+        db.webhooks.update_many({}, {"$set": {"url": URL, "secret": SECRET, "earlier.0.secret": SECRET}})
         db.receipts.delete_many(
             {"_id": {"$ne": derived_id(TENANT, CreateSelectionResponse.__name__, "kept")}}
         )
@@ -102,7 +104,8 @@ def main():
         for name in sorted(db.list_collection_names()):
             lines += [{"collection": name, "document": document} for document in db[name].find()]
         lines += [{"path": path, "answer": api.ok("GET", path)} for path in paths(api, names)]
-    with (FOLDER / f"{FORMAT}.jsonl").open("x") as file:
+    earlier = len(list(FOLDER.glob(f"{FORMAT}.*jsonl")))
+    with (FOLDER / (f"{FORMAT}.{earlier}.jsonl" if earlier else f"{FORMAT}.jsonl")).open("x") as file:
         file.writelines(json_util.dumps(line, separators=(",", ":")) + "\n" for line in lines)
 
 

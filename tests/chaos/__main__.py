@@ -29,9 +29,7 @@ def main():
         count = running.audit()
         print()
         for when, (calls, slowest) in races.items():
-            print(
-                f"{calls} racing acceptances and releases {when}: none overbooked, the slowest {slowest:.1f} s."
-            )
+            print(f"{calls} racing calls {when}: none overbooked, the slowest {slowest:.1f} s.")
         assert races["past a frozen casebase"][1] < 15
     shutil.rmtree(folder)
     print(f"\nOf {count} selections in all, none was lost, ended twice or answered differently.")

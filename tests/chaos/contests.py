@@ -57,7 +57,7 @@ class Contests:
         for network_id, rivals in self._rivals.items():
             assert workshop.booked(self._api, network_id) == []
             # Each entry gets its id under the network's lock, so the log has the order of the commits.
-            entries = [e for e in self._api.items("/v1/audit") if e["network_id"] == network_id]
+            entries = [e for e in self._api.items("/v1/audit") if e.get("network_id") == network_id]
             steps = [(e["action"], e["selection_id"]) for e in reversed(entries) if "selection_id" in e]
             holders = [rival for _, rival in steps[::2]]
             turns = [

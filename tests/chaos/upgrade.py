@@ -75,12 +75,12 @@ def upgrade(folder, uri, release, order):
         api, done, turn = old_api, threading.Event(), threading.Lock()
 
         def call():
-            for number in itertools.count():
-                if done.is_set():
-                    return number
+            number = 0
+            while not done.wait(0.05):
                 with turn:
                     one_round(api, example, number)
-                time.sleep(0.05)
+                number += 1
+            return number
 
         traffic, in_flight = pool.submit(call), []
         try:

@@ -23,7 +23,7 @@ async def lifespan():
     open(sys.argv[1] + ".warming", "w").close()
     await asyncio.to_thread(time.sleep, float(sys.argv[2]))
     stick()
-    yield types.SimpleNamespace(stopping=asyncio.Event())
+    yield types.SimpleNamespace(stopping=asyncio.Event(), waiting_for=list)
 
 process._HEARTBEAT_SECONDS, process._STALLED_AFTER = 0.02, 0.5
 process.run_process("ranking", RuntimeSettings(), lifespan)

@@ -142,7 +142,6 @@ def test_a_buyer_signs_in_accepts_and_is_named_in_the_report(parts, page):
         # A token that has run out is renewed without leaving the page.
         page.evaluate("sessionStorage.setItem('consortia.key', 'run.out.token')")
         button(page, "Accept this team").click()
-        button(page.get_by_role("dialog"), "Accept").click()
         expect(page.locator("main")).to_contain_text("Accepted by ada@acme.example")
         is_usable(page)
         assert " by ada@acme.example." in api.get(f"/v1/selections/{selection_id}/report").text

@@ -17,6 +17,10 @@ from tests.support.receiver import Receiver
 from tests.support.system import Cluster
 from tests.support.workshop import act, booked, repairs, team
 
+RECORDINGS = sorted(
+    (file.stem for file in FOLDER.glob("*.jsonl")), key=lambda name: [*map(int, name.split("."))]
+)
+
 
 def recorded(version, url=URL):
     text = (FOLDER / f"{version}.jsonl").read_text().replace(URL, url)
@@ -62,8 +66,8 @@ def assert_ranks_as_stored(api, selection_id):
 
 
 def assert_scaled_as_stored(api, version, selections, request):
-    """What format 1 holds keeps the network's scaling: finished or not, and through any chain of repairs."""
-    scaling = "network" if version == 1 else "candidates"
+    """Release 0.1's selections keep the network's scaling: finished or not, through any chain of repairs."""
+    scaling = "network" if version == "1" else "candidates"
     ended = [api.finished(api.ok("GET", f"/v1/selections/{each['id']}")) for each in selections]
     ended.append(api.finished(act(api, selections[-1], "reselect", {"at": 15})))
     for selection in ended:
@@ -74,12 +78,12 @@ def assert_scaled_as_stored(api, version, selections, request):
 
 
 def test_todays_format_is_recorded_with_every_kind_of_document():
-    stored = [line for line in recorded(FORMAT) if "document" in line]
+    stored = [line for line in recorded(RECORDINGS[-1]) if "document" in line]
     assert {line["document"]["format"] for line in stored} == {FORMAT}
     assert {line["collection"] for line in stored} == {*schema.INDEXES, "meta"}
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.parametrize("version", RECORDINGS)
 def test_a_recorded_database_opens_whole_and_its_work_goes_on(version, mongodb_uri, tmp_path):
     cluster = Cluster(tmp_path, mongodb_uri, environment=SETTINGS)
     with Receiver() as receiver, cluster.api(KEY) as api:

@@ -142,8 +142,8 @@ async def test_a_write_too_large_for_mongodbs_cache_is_refused_and_leaves_nothin
         if client.server_info()["versionArray"] < [6, 3]:
             pytest.skip("this MongoDB reports it as a write conflict")
         async with casebase(uri) as store:
-            client.admin.command("setParameter", wiredTigerEngineRuntimeConfig="cache_size=20M")
+            client.admin.command("setParameter", wiredTigerEngineRuntimeConfig="cache_size=256M")
             with pytest.raises(TooLarge, match="larger cache"):
-                await store.add_network(HUGE)
+                await store.add_network(4 * HUGE)
             assert [await store.db[name].count({}) for name in ("networks", "chunks", "audit")] == [0, 0, 0]
             assert await store.add_network()

@@ -17,7 +17,8 @@ NODE_TOOLS = Path(__file__).parents[3] / "node_modules/.bin"
 TYPESCRIPT = """
 import type { components, paths, webhooks } from "./api";
 
-type Body<P extends keyof paths> = paths[P] extends { post: { requestBody: { content: infer C } } } ? C : never;
+type Body<P extends keyof paths> =
+  paths[P] extends { post: { requestBody: { content: infer C } } } ? C : never;
 export const least: components["schemas"]["Request"] = {
   network_id: "net",
   projects: [{ id: "p", activities: [{ id: "cast", resource: "casting", duration: 5 }] }],

@@ -13,7 +13,13 @@ from typing import Any, NamedTuple, TypeVar
 import structlog
 from motor.motor_asyncio import AsyncIOMotorClient, AsyncIOMotorClientSession, AsyncIOMotorDatabase
 from pymongo import IndexModel, ReadPreference, ReturnDocument, WriteConcern
-from pymongo.errors import ConfigurationError, ConnectionFailure, OperationFailure, PyMongoError
+from pymongo.errors import (
+    BulkWriteError,
+    ConfigurationError,
+    ConnectionFailure,
+    OperationFailure,
+    PyMongoError,
+)
 from pymongo.read_concern import ReadConcern
 
 from consortia.casebase.db.formats import FORMAT, Stored, upgraded
@@ -58,8 +64,14 @@ class Collection:
 
     async def insert(self, *documents: Stored) -> None:
         """Insert the documents in today's format. Unlike the driver, this accepts none at all."""
-        if documents:
+        if not documents:
+            return
+        try:
             await self._run("insert_many", [{"format": FORMAT} | document for document in documents])
+        except BulkWriteError as error:
+            # That hides the cause's code, and its text holds the user's whole document.
+            cause, *_ = *error.details["writeErrors"], *error.details["writeConcernErrors"]
+            raise OperationFailure(cause["errmsg"], cause["code"]) from None
 
     async def find_one(self, query: Query, *, without: Sequence[str] = ()) -> Stored | None:
         """The first match, less the fields in `without`; or None."""

@@ -32,6 +32,8 @@ _MEANINGS = {
 }
 _TEXT = {"type": "string"}
 _BYTES = _TEXT | {"format": "binary"}
+# Without a type: some tools take this for the schema of the whole stream, and others for that of an event.
+_MEDIA = {"text/event-stream": {"description": "Server-sent events, each with JSON as its data."}}
 ANY_FILE = "application/octet-stream"
 """Listed first for a download, since generated clients know no other type of file."""
 _SIGNATURE_HEADERS = {
@@ -68,7 +70,9 @@ def describe(
     extra: Schema = {}
     if media:
         responses[status] = {
-            "content": {kind: {"schema": _BYTES if ANY_FILE in media else _TEXT} for kind in media}
+            "content": {
+                kind: {"schema": _BYTES if ANY_FILE in media else _MEDIA.get(kind, _TEXT)} for kind in media
+            }
         }
     if body is not None:
         named = {"example": example} if example is not None else examples or {}

@@ -131,12 +131,12 @@ class Wait(Answer):
     """Words that can follow "It waits for"."""
 
 
-class ActivityName(Answer):
+class ProjectActivity(Answer):
     project: str
     activity: str
 
 
-class Timing(ActivityName):
+class Timing(ProjectActivity):
     """How far an activity or a milestone can slip, and why it does not start sooner."""
 
     slack: float | None = None
@@ -157,7 +157,7 @@ class CriticalPath(Answer):
 
     project: str
     finish: float
-    activities: list[ActivityName]
+    activities: list[ProjectActivity]
     """In the order in which they hand on. A partner's work in another project may be among them."""
     finish_without_bookings: float | None = None
     """Where bookings delay the path: a day on which the same team could finish if there were none."""

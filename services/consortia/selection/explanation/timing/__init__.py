@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from consortia.model.compiler.context import Context
 from consortia.model.schema.alternative import Alternative
-from consortia.model.schema.explanation import ActivityName, CriticalPath, ScheduleReasons, Timing
+from consortia.model.schema.explanation import CriticalPath, ProjectActivity, ScheduleReasons, Timing
 from consortia.selection.explanation.profile import INSTANT
 from consortia.selection.explanation.timing.plan import Plan
 from consortia.selection.explanation.timing.shifts import ends_without_bookings, ready_time, total_slack
@@ -29,7 +29,7 @@ def explain_schedule(context: Context, team: Alternative) -> ScheduleReasons:
     paths = {project: _path(own[0], drivers) for project, own in last.items()}
     booked = {project for project, path in paths.items() if _waits_for_bookings(path, causes)}
     unbooked = ends_without_bookings(plan) if booked else {}
-    names = [ActivityName(project=entry.project.id, activity=entry.activity.id) for entry in plan.entries]
+    names = [ProjectActivity(project=entry.project.id, activity=entry.activity.id) for entry in plan.entries]
     described = []
     for figures in sorted(team.projects, key=lambda figures: (-figures.finish, figures.id)):
         path, sooner = paths[figures.id], unbooked[figures.id] if figures.id in booked else None
