@@ -6,10 +6,12 @@ callers go on selecting, accepting and sending events. It runs once in each dire
 
 import argparse
 import itertools
+import shutil
 import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 from consortia import examples
@@ -52,7 +54,8 @@ def store_every_kind(api):
 def one_round(api, example, number):
     """A selection that needs every role, and a team that is accepted and then repaired by itself."""
     expected = "infeasible" if number % 6 == 5 else "succeeded"
-    assert api.select(varied_request(example, number))["status"] == expected
+    selection = api.select(varied_request(example, number))
+    assert selection["status"] == expected, selection
     network_id = api.store(workshop.network())
     accepted(api, workshop.request(network_id), auto_accept={"max_changes": 1})
     (repair,) = repairs(api, "company.withdrawn", network_id=network_id, company="a-weld", at=12)
@@ -98,7 +101,7 @@ def upgrade(folder, uri, release, order):
         finally:
             done.set()
         rounds = traffic.result()
-        with api:
+        with closing(api):
             assert [api.finished(each)["status"] for each in in_flight] == ["succeeded"] * len(ROLES)
             return rounds, check_afterwards(api, stored, webhook, receiver)
 
@@ -126,8 +129,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("releases", nargs="*", default=RELEASES, help="the commits to start from")
     for release, order in itertools.product(parser.parse_args().releases, (ROLES, ROLES[::-1])):
-        with tempfile.TemporaryDirectory() as folder, embedded_mongodb(Path(folder, "mongodb")) as uri:
-            rounds, count = upgrade(Path(folder), uri, release, order)
+        folder = Path(tempfile.mkdtemp(prefix="consortia-upgrade-"))
+        with embedded_mongodb(folder / "mongodb") as uri:
+            try:
+                rounds, count = upgrade(folder, uri, release, order)
+            except AssertionError as error:
+                error.add_note(f"The logs are in {folder}.")
+                raise
+        shutil.rmtree(folder)
         print(f"From {release}, {order[0]} first: {count} selections ended, in {rounds} rounds.", flush=True)
 
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 
 from consortia.model.common.arrays import Ints
+from consortia.model.common.faults import InvalidInput
 from consortia.model.messages.precedents import Matches, Probe, Reuse, ReuseTask
 from consortia.model.messages.problem import Front, Problem
 from consortia.model.messages.splits import Proposals, SplitProblem
@@ -11,7 +12,7 @@ from consortia.model.messages.standings import RankingTask, Standings
 from consortia.model.messages.traits import Coefficients, CorrelationTask
 from consortia.runtime.channels import streaming
 from consortia.runtime.clients.scenarios import ScenariosClient
-from consortia.runtime.errors import Internal
+from consortia.runtime.errors import Internal, Outdated
 from consortia.runtime.wire import pack, unpack
 from consortia.runtime.workers import off_loop
 from consortia.selection.roles import OnSearchProgress, Roles, SearchOptions
@@ -75,7 +76,11 @@ class GrpcRoles(ScenariosClient, Roles):
         task = SplitTask(
             problem=pack(problem, splits_pb2.SplitProblem), parameters=pack(options, SearchParameters)
         )
-        answer = await self._ask_search(SearchRequest(split_task=task), options, cancel, None)
+        try:
+            answer = await self._ask_search(SearchRequest(split_task=task), options, cancel, None)
+        except InvalidInput as error:
+            # Release 0.1 sees no task at all in this message.
+            raise Outdated("search") if error.faults[0].pointer == "/task" else error from None
         return unpack(answer.proposals, Proposals)
 
     async def _ask_search(

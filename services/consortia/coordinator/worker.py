@@ -62,6 +62,7 @@ class Worker:
                 token=token,
                 wait=_CLAIM_WAIT,
                 tokens_in_hand=self._suspect_by_token,
+                knows_scaling=True,
                 refuse_suspects=any(self._suspect_by_token.values()),
             )
             answer = await poll(self._queue.ClaimSelection(call, timeout=_CLAIM_WAIT + 10))

@@ -168,7 +168,7 @@ class _Attempts:
         if time.monotonic() + self._pause > self._give_up_at:
             log.warning("gave up calling", peer=self._role, cause=failure.details())
             raise error from None
-        RETRIES.labels(self._role, type(error).__name__.lower()).inc()
+        RETRIES.labels(self._role, "busy" if isinstance(error, Busy) else "unavailable").inc()
         await asyncio.sleep(self._pause * random.uniform(0.5, 1))
         self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 

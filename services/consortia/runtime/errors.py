@@ -45,6 +45,13 @@ class Busy(Transient):
     """This replica is full; another may have room."""
 
 
+class Outdated(Busy):
+    """This replica is of an older release, and cannot do what is asked. Its successor will."""
+
+    def __init__(self, role: str) -> None:
+        super().__init__(f"The {role} service is of an older release.", retry_after=5)
+
+
 class Unavailable(Transient):
     """A service or the database cannot be reached, or is starting or stopping."""
 

@@ -40,8 +40,11 @@ Lifespan = Callable[[], AbstractAsyncContextManager[Stoppable]]
 def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -> None:
     """Run a role inside `lifespan` until SIGTERM or SIGINT. A second signal ends the process at once."""
     configure_logging(name, settings)
-    # While a thread computes, the loop waits this long for the interpreter at each of a call's steps.
-    sys.setswitchinterval(0.001)
+    if name in ("gateway", "casebase"):
+        # While a thread parses, the loop waits this long for the interpreter at each of a call's steps.
+        sys.setswitchinterval(0.001)
+    # Most objects die with their call, and by default the collector looks at them all well before that.
+    gc.set_threshold(20_000)
     export_expiry(settings)
     process = _Process(name)
     host = settings.metrics_host or settings.listen_host

@@ -56,6 +56,8 @@ def from_rpc_error(error: grpc.aio.AioRpcError, role: str) -> errors.DomainError
             unavailable = errors.Unavailable(f"The {role} service cannot be reached.")
             unavailable.add_note(error.details() or "")
             return unavailable
+        case grpc.StatusCode.UNIMPLEMENTED:
+            return errors.Outdated(role)
         case grpc.StatusCode.DEADLINE_EXCEEDED:
             return errors.TimedOut(f"The {role} service did not answer in time.")
         case grpc.StatusCode.RESOURCE_EXHAUSTED:

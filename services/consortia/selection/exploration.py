@@ -1,6 +1,7 @@
 """The phase before the search: warnings of correlated objectives, and seeds from past cases."""
 
 import asyncio
+import functools
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -124,10 +125,11 @@ def _open_activity(compiled: Compiled, row: int) -> OpenActivity:
 
 def _seeds(compiled: Compiled, rows: Sequence[int], reuse: Reuse) -> Ints:
     seeds = {}
+    option_of = functools.cache(lambda row, partner: compiled.option(row, reuse.partners[partner].ids))
     for team in (*reuse.configurations, *reuse.segments):
         seed = [FREE] * len(compiled.activity_options)
         for row, partner in zip(rows, team.partners, strict=True):
-            if partner != FREE and (option := compiled.option(row, reuse.partners[partner].ids)) is not None:
+            if partner != FREE and (option := option_of(row, partner)) is not None:
                 seed[row] = option
         if max(seed) != FREE:
             seeds[tuple(seed)] = seed

@@ -16,6 +16,7 @@ from consortia.model.compiler.splits.pieces import piecewise
 from consortia.model.messages.problem import Front, Problem
 from consortia.model.schema.operation.situation import Held
 from consortia.model.schema.request import Request
+from consortia.runtime.errors import Outdated
 from consortia.runtime.workers import off_loop
 from consortia.selection.fronts import merged, no_teams
 from consortia.selection.job import Job
@@ -96,7 +97,7 @@ class Solver:
         """The front among the options that this problem lists."""
         front = await self.roles.search(problem, options, seeds, self.cancel, on_progress)
         if problem.rules.broken(front.choices[:1])[0].any():
-            raise RuntimeError("the search service ignored the rules; it may be of an older release")
+            raise Outdated("search")  # It has ignored the rules.
         return front
 
     async def _solve_once(

@@ -174,6 +174,13 @@ async def test_a_lapsed_lease_is_taken_over_and_its_holder_fenced_out(store):
     assert (await store.call("ListAlternatives", selection_id=selection)).alternatives == [b'"first"']
 
 
+async def test_a_coordinator_of_the_first_release_is_not_given_a_field_that_it_refuses(store):
+    early, late = await store.submit(), await store.submit()
+    await store.db["selections"].update({"_id": early}, {"$unset": {"knows_scaling": 1}})
+    assert ((await store.claim()).lease.selection_id, await store.claim()) == (late, None)
+    assert (await store.claim(knows_scaling=True)).request == b'{"options":{"scaling":"network"}}'
+
+
 async def test_a_coordinator_does_not_take_over_from_itself(store):
     await store.submit()
     claim = await store.claim()

@@ -140,6 +140,9 @@ async def _start(
     if head:
         fields |= {"network_id": head["_id"], "network_version": head["version"]}
     request, baseline = await off_loop(lambda: (plan.request.to_json(), plan.baseline.to_json()))
+    if not parent.get("knows_scaling") and plan.request.options.scaling == "network":
+        # In release 0.1's form, which its pods can still run during an upgrade.
+        request, fields["knows_scaling"] = await off_loop(selections.without_scaling, request), False
     tx.after_commit(metrics.REPAIRS.labels("started").inc)
     return await selections.create(
         tx, parent["tenant"], request, baseline, parent=parent["_id"], family=parent["family"], **fields

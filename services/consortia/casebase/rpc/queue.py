@@ -28,7 +28,7 @@ class QueueServicer(QueueServiceServicer):
 
     async def ClaimSelection(self, call: pb.ClaimSelectionRequest, _: Any) -> pb.ClaimSelectionResponse:
         """Lease a selection, waiting up to `wait` seconds for one. The reply is empty if none came."""
-        claimant = Claimant(call.token, call.tokens_in_hand, call.refuse_suspects)
+        claimant = Claimant(call.token, call.tokens_in_hand, call.refuse_suspects, call.knows_scaling)
         with self._notifier.subscribe(changes.QUEUE, call.wait) as waiter:
             found = await self._queue.claimed_with(call.token) or await self._queue.claim(claimant)
             while not isinstance(found, dict):

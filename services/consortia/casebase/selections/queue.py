@@ -35,6 +35,7 @@ class Claimant(NamedTuple):
     token: str
     tokens_in_hand: Sequence[str] = ()
     refuse_suspects: bool = False
+    knows_scaling: bool = False
 
 
 def lease_lost() -> Conflict:
@@ -114,11 +115,13 @@ class Queue:
         return await self._selections.aggregate({"$match": DUE}, {"$group": {"_id": "$tenant"} | totals})
 
     async def _lease(self, tenant: str, claimant: Claimant) -> Stored | None:
-        query = {
+        query: Stored = {
             "tenant": tenant,
             "due_at": {"$lte": now()},
             "token": {"$nin": list(claimant.tokens_in_hand)},
         }
+        if not claimant.knows_scaling:
+            query["knows_scaling"] = True
         crashes = {"$add": ["$crashes", {"$toInt": {"$eq": ["$status", "running"]}}]}
         if claimant.refuse_suspects:
             query["$expr"] = {"$lt": [crashes, SUSPECT_CRASHES]}

@@ -15,6 +15,7 @@ from consortia.casebase.db.formats import Stored
 from consortia.casebase.db.ids import new_id, now
 from consortia.casebase.db.quota import free_slot
 from consortia.model.common.faults import quoted
+from consortia.model.common.stored import members_of, with_members
 from consortia.model.schema.operation.situation import Baseline
 from consortia.model.schema.selection import Selection
 from consortia.runtime.context import current_context
@@ -97,10 +98,20 @@ async def request_of(db: Database, selection: Stored) -> bytes:
     return request if selection.get("knows_scaling") else await off_loop(_with_network_scaling, request)
 
 
+def without_scaling(request: bytes) -> bytes:
+    """The request as release 0.1 would have stored it."""
+    options = _options_of(request)
+    del options["scaling"]
+    return with_members(request, {"options": json.dumps(options).encode()})
+
+
 def _with_network_scaling(request: bytes) -> bytes:
-    data = json.loads(request)
-    data["options"] = {"scaling": "network"} | data.get("options", {})
-    return json.dumps(data, separators=(",", ":")).encode()
+    options = {"scaling": "network"} | _options_of(request)
+    return with_members(request, {"options": json.dumps(options, separators=(",", ":")).encode()})
+
+
+def _options_of(request: bytes) -> dict[str, Any]:
+    return dict(json.loads(bytes(members_of(request).get("options", b"{}"))))
 
 
 async def baseline_of(db: Database, selection: Stored) -> Baseline | None:

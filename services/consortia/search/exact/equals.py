@@ -112,8 +112,11 @@ class _Finder:
         if rest_is_free:
             usable = self._bound.reduced_cost <= self._slack(tie)
         else:
-            usable = np.asarray((np.abs(self._sums - self._sums[own]) <= tolerance[self._linear]).all(axis=1))
-        activities = np.unique(activity_of[usable & (self._place != self._place[own])]).tolist()
+            # Column by column, which is many times faster than `all` along a short axis.
+            usable = np.ones(len(own), np.bool_)
+            for sums, margin in zip(self._sums.T, tolerance[self._linear], strict=True):
+                usable &= np.abs(sums - sums[own]) <= margin
+        activities = sorted(set(activity_of[usable & (self._place != self._place[own])].tolist()))
         if not activities or (closeness := self._best(tie, own == np.arange(len(own)))) is None:
             return
         for activity in activities:

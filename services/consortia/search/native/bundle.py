@@ -9,7 +9,7 @@ writes its fields into a block of words once, and compiled code reads from there
 # mypy: allow-untyped-calls, allow-untyped-decorators
 
 import struct
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache, reduce
 from typing import Any, dataclass_transform
 
@@ -33,9 +33,13 @@ class Bundle:
         dataclass(frozen=True, eq=False)(cls)
 
     def __post_init__(self) -> None:
-        names = tuple(field.name for field in fields(self))  # type: ignore[arg-type]
-        kinds, blocks = zip(*(_pack(getattr(self, name)) for name in names), strict=True)
-        vars(self).update(_numba_type_=_type_of(type(self).__name__, names, kinds), _block=b"".join(blocks))
+        own = vars(self)
+        kinds, blocks = zip(*map(_pack, own.values()), strict=True)
+        # By identity, since hashing a numba type visits all of its parts. Each is made once, and kept.
+        key = (type(self), *map(id, kinds))
+        if key not in _types:
+            _types[key] = _type_of(type(self).__name__, tuple(own), kinds)
+        own.update(_numba_type_=_types[key], _block=b"".join(blocks))
 
 
 def _pack(value: Any) -> tuple[Any, bytes]:
@@ -71,6 +75,7 @@ class _BundleType(types.Type):
 
 
 _type_of = cache(_BundleType)
+_types: dict[tuple[Any, ...], _BundleType] = {}
 
 
 @register_model(_BundleType)
