@@ -91,9 +91,9 @@ def table(rows=LIMITS.table_rows):
     return {"criteria": numbers(names), "alternatives": rated}
 
 
-def scorecard():
-    rows = ([row["id"], *row["values"].values()] for row in table(LIMITS.companies)["alternatives"])
-    header = ["Supplier", *(f"Score {n}" for n in range(LIMITS.objectives))]
+def scorecard(criteria):
+    draw, header = random.Random(0), ["Supplier", *(f"Score {n}" for n in range(criteria))]
+    rows = ([f"Firm {n}", *draw.choices(range(100, 1000), k=criteria)] for n in range(LIMITS.companies))
     return "\n".join(",".join(map(str, row)) for row in (header, *rows))
 
 

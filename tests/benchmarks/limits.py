@@ -56,8 +56,9 @@ class Bench:
         with self._watched("Two withdrawals in one, with their repairs"):
             for activity in range(2):
                 self._withdraw(selections[0], activity)
-        with self._watched("A report and a team made by hand on each, at once"):
+        with self._watched("A report on each, at once"):
             at_once(lambda n: self._send(f"selections/{selections[n]['id']}/report"))
+        with self._watched("A team made by hand on each, at once"):
             at_once(lambda n: self._send(f"selections/{selections[n]['id']}/evaluations", {}))
         clustered = [company["id"] for company in network["companies"][: LIMITS.clustered_companies + 1]]
         path, query = f"networks/{ids[1]}/clusters", {"criteria": [f"c{n}" for n in range(20)]}
@@ -119,12 +120,15 @@ class Bench:
             self._send("scenario-trees", inputs.tree())
         with self._watched(f"A table of {LIMITS.table_rows:,} rows and 20 criteria"):
             self._send("rankings", inputs.table())
-        sheet = inputs.scorecard()
-        with self._watched(f"A sheet of {LIMITS.companies:,} companies and 20 criteria"):
-            self._api.ok("POST", "/v1/networks/import", files={"file": ("sheet.csv", sheet)})
         self._refuse("stages", "scenario-trees", inputs.tree(stages=LIMITS.stages + 1))
         self._refuse("samples", "scenario-trees", inputs.tree(samples=LIMITS.samples + 1))
         self._refuse("table_rows", "rankings", inputs.table(LIMITS.table_rows + 1))
+
+    def sheets(self):
+        criteria = LIMITS.body_bytes // 8 // (LIMITS.companies + 1) - 1
+        files = {"file": ("sheet.csv", inputs.scorecard(criteria))}
+        with self._watched(f"A sheet of {LIMITS.companies:,} companies and {criteria} criteria"):
+            self._api.ok("POST", "/v1/networks/import", files=files)
 
     def _send(self, path, body=None, *, refused=False):
         """As the API asks, it waits after a 503."""
@@ -202,7 +206,7 @@ def at_once(action):
 
 
 def main():
-    groups = ["networks", "offers", "malformed", "answers", "candidates", "others"]
+    groups = ["networks", "offers", "malformed", "answers", "candidates", "others", "sheets"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=groups, default=groups)
     options = parser.parse_args()

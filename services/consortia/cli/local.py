@@ -14,6 +14,7 @@ from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.network import Network
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import Progress, Selection
+from consortia.runtime.settings import load_limits
 from consortia.search.warmup import must_compile
 from consortia.selection.job import Job, Outcome
 from consortia.selection.pipeline import select
@@ -25,7 +26,9 @@ def select_here(
     if must_compile():
         say("First start: compiling the search kernels. It takes about half a minute, and only once.")
     created_at = datetime.datetime.now(datetime.UTC)
-    outcome = asyncio.run(_run(Job(request, Ratings(network)), on_progress))
+    outcome = asyncio.run(
+        _run(Job(request, Ratings(network), answer_bytes=load_limits().answer_bytes), on_progress)
+    )
     selection = Selection(
         id=f"local_{uuid.uuid4().hex}",
         status=outcome.status,

@@ -42,6 +42,8 @@ class JobLoader:
         if stored and not network_size:
             json = await stored.fetch()
             network_size = footprint(json)
+            # A large one is fetched again when its turn comes, or each waiting job would hold a copy.
+            json = json if network_size <= SMALL_BYTES else b""
 
         async def load() -> tuple[Ratings, int]:
             assert stored
@@ -58,7 +60,6 @@ class JobLoader:
             job = await off_loop(
                 _job, request, baseline, await self._ratings.get(stored.key, load) if stored else None
             )
-            json = b""
             async with self._work.in_turn(object(), size := working_bytes(job)):
                 self._make_room(size)
                 if size > SMALL_BYTES:

@@ -23,6 +23,8 @@ def parse_stored(kind: type[D], json: bytes) -> D:
     if footprint(json) <= SMALL_BYTES:
         return kind.model_validate_json(json)
     with _one_at_a_time:
+        # The first frees the last document without scanning it, and the second what was hidden with it.
+        gc.collect()
         gc.unfreeze()
         reclaim()
         gc.disable()
