@@ -70,7 +70,7 @@ class Collection:
             await self._run("insert_many", [{"format": FORMAT} | document for document in documents])
         except BulkWriteError as error:
             # That hides the cause's code, and its text holds the user's whole document.
-            cause, *_ = *error.details["writeErrors"], *error.details["writeConcernErrors"]
+            cause = (error.details["writeErrors"] or error.details["writeConcernErrors"])[0]
             raise OperationFailure(cause["errmsg"], cause["code"]) from None
 
     async def find_one(self, query: Query, *, without: Sequence[str] = ()) -> Stored | None:
