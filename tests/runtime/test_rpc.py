@@ -17,6 +17,7 @@ from consortia.runtime.channels import streaming
 from consortia.runtime.context import continued, request_id
 from consortia.runtime.role import Role, running
 from consortia.runtime.settings import RuntimeSettings
+from consortia.runtime.status import from_rpc_error
 from tests.support.certificates import self_signed
 from tests.support.echo import SERVICE, caller, echo_role, replica
 
@@ -289,3 +290,16 @@ def test_the_expiry_of_the_certificates_is_exported(tmp_path):
     for use in ("server", "authority"):
         expiry = REGISTRY.get_sample_value("consortia_certificate_expiry_timestamp_seconds", {"use": use})
         assert expiry == pytest.approx(time.time() + 2 * 86_400, abs=600)
+
+
+@pytest.mark.parametrize(
+    ("code", "details", "kind"),
+    [
+        (grpc.StatusCode.INTERNAL, "Internal error from Core", errors.Unavailable),
+        (grpc.StatusCode.INTERNAL, "Exception deserializing response!", errors.Internal),
+        (grpc.StatusCode.UNIMPLEMENTED, "Method not found!", errors.Outdated),
+    ],
+)
+def test_a_broken_write_and_an_older_peer_are_no_reason_to_fail_a_selection(code, details, kind):
+    error = grpc.aio.AioRpcError(code, grpc.aio.Metadata(), grpc.aio.Metadata(), details)
+    assert type(from_rpc_error(error, "search")) is kind

@@ -50,7 +50,9 @@ def from_rpc_error(error: grpc.aio.AioRpcError, role: str) -> errors.DomainError
     rich = dict(tuple(error.trailing_metadata() or ())).get(DETAILS_KEY)
     if isinstance(rich, bytes):
         return _from_status(status_pb2.Status.FromString(rich))
-    match error.code():
+    # What grpc.aio reports when the connection breaks while a stream's request is being written.
+    is_broken = error.code() is grpc.StatusCode.INTERNAL and error.details() == "Internal error from Core"
+    match grpc.StatusCode.UNAVAILABLE if is_broken else error.code():
         # A server that stops cancels the calls that it has received but not yet begun.
         case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED:
             unavailable = errors.Unavailable(f"The {role} service cannot be reached.")
