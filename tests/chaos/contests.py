@@ -68,13 +68,21 @@ class Contests:
 
 
 def freeze_inside_a_transaction(casebase, client):
-    """Stops it again and again, until MongoDB shows that it has left a transaction with a write."""
-    idle = {"type": "idleSession", "locks.Global": "w", "transaction.timeInactiveMicros": {"$gt": 250_000}}
+    """Stops it again and again, until MongoDB shows that it has left a transaction with a write.
+
+    Gives a test of whether that has ended.
+    """
+
+    def stays_open(seconds):
+        time.sleep(seconds)
+        idle = {"locks.Global": "w", "transaction.timeInactiveMicros": {"$gt": seconds * 1e6}}
+        return list(client.admin.aggregate([{"$currentOp": {"idleSessions": True}}, {"$match": idle}]))
+
     for _ in range(200):
         casebase.signal(signal.SIGSTOP)
-        time.sleep(0.3)
-        if list(client.admin.aggregate([{"$currentOp": {"idleSessions": True}}, {"$match": idle}])):
-            return
+        # The long look rules out a transaction of the other replica that is only slow.
+        if stays_open(0.1) and stays_open(2):
+            return lambda: not stays_open(2)
         casebase.signal(signal.SIGCONT)
         time.sleep(random.uniform(0.05, 0.15))
     raise AssertionError("it was never caught inside a transaction")

@@ -25,7 +25,11 @@ def test_the_undisturbed_run_spreads_over_both_search_replicas(running):
     assert min(shares) >= sum(shares) / 5 > 0
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+# The search stands for the other stateless roles, and the failover below for killing the primary.
+LEFT_TO_THE_FULL_RUN = ("kill exploration", "kill scenarios", "kill ranking", "kill primary")
+
+
+@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in LEFT_TO_THE_FULL_RUN])
 def test_answers_under_a_fault_are_those_of_the_undisturbed_run(running, fault):
     effect = running.suffer(fault)
     if fault.endswith("coordinator"):

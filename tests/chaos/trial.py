@@ -141,8 +141,8 @@ class Trial:
         frozen = self.cluster["casebase"][0]
 
         def freeze():
-            freeze_inside_a_transaction(frozen, self._record.client)
-            return lambda: frozen.signal(signal.SIGCONT)
+            has_ended = freeze_inside_a_transaction(frozen, self._record.client)
+            return lambda: (eventually(has_ended, 40), frozen.signal(signal.SIGCONT))
 
         return self._contests.under(freeze)
 

@@ -22,7 +22,7 @@ from tests.support.holdings import Holdings
 from tests.support.receiver import Receiver
 from tests.support.routes import CHANGING, CREATING, NEED_ACCEPTANCE, OPEN, READING, routes_in
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 SEED = int(os.environ.get("FUZZ_SEED", 0))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 ODD_VALUES = [

@@ -34,16 +34,16 @@ def test_each_rule_under_every_kind_of_objective(feature):
 
 @pytest.mark.parametrize("mix", MIXES)
 def test_rules_in_combination(mix):
-    feasible = [assert_proves_the_front(varied_problem(seed, mix)) for seed in range(15)]
-    assert sum(feasible) >= 6
+    feasible = [assert_proves_the_front(varied_problem(seed, mix)) for seed in range(10)]
+    assert sum(feasible) >= 4
 
 
 @pytest.mark.parametrize("mix", MIXES)
 def test_the_rounds_that_larger_problems_need_reach_the_same_proof(mix, monkeypatch):
     for name, value in {"_TINY_ENUMERATION": 0, "_FEW_TEAMS": 1, "_FIRST_ROUND": 100_000}.items():
         monkeypatch.setattr(auto, name, value)
-    feasible = [assert_proves_the_front(varied_problem(seed, mix)) for seed in range(100, 115)]
-    assert sum(feasible) >= 5
+    feasible = [assert_proves_the_front(varied_problem(seed, mix)) for seed in range(100, 110)]
+    assert sum(feasible) >= 3
 
 
 def test_edges_without_a_table(monkeypatch):

@@ -23,13 +23,15 @@ def settle(page):
     page.locator("main:not([aria-busy]):has(h1):not(:has([aria-busy]))").wait_for()
 
 
-def is_usable(page):
-    """It fits at both widths, and axe-core finds nothing serious at either."""
+def is_usable(page, audited=(PHONE,)):
+    """It fits at both widths, and axe-core finds nothing serious at the `audited` ones."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(installed(AXE).read_text(encoding="utf-8"))
     for viewport in (PHONE, DESKTOP):
         page.set_viewport_size(viewport)
         assert overflow(page) == 0, page.url
+        if viewport not in audited:
+            continue
         found = page.evaluate("axe.run({resultTypes: ['violations']}).then(({violations}) => violations)")
         serious = (each for each in found if each["impact"] in ("serious", "critical"))
         faults = {each["id"]: [node["html"] for node in each["nodes"]] for each in serious}

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support import workshop
+from tests.support.browser import DESKTOP, PHONE
 from tests.web.driving import button, card, group, is_usable, open_console, settle, shown_id, upload
 
 SUPPLIERS = """\
@@ -17,6 +18,7 @@ Housings,100,300,360,330
 Shafts,100,200,250,215
 Seals,100,100,130,120
 """
+BOTH = (PHONE, DESKTOP)
 
 
 def run(page, name):
@@ -28,7 +30,7 @@ def run(page, name):
 
 
 def confirm(page, label):
-    is_usable(page)
+    is_usable(page, BOTH)
     button(page.get_by_role("dialog"), label).click()
     expect(page.get_by_role("dialog")).to_have_count(0)
 
@@ -45,7 +47,7 @@ def add_panel(page):
     quality.get_by_label("Quality or On time?").select_option(label="Quality: somewhat more (3×)")
     quality.get_by_label("Total cost or On time?").select_option(label="Total cost: far more (9×)")
     expect(quality).to_contain_text("contradict each other")
-    is_usable(page)
+    is_usable(page, BOTH)
     quality.get_by_label("Total cost or On time?").select_option(label="On time: somewhat more (3×)")
     expect(quality).not_to_contain_text("contradict")
 
@@ -58,7 +60,7 @@ def test_a_buyer_decides_with_a_panel_and_accepts_a_team_of_their_own(page, api)
     expect(page.get_by_label("Which is better").last).to_have_value("min")
     page.get_by_label("Which is better").last.select_option("max")
     settle(page)
-    is_usable(page)
+    is_usable(page, BOTH)
     button(page, "Store this network").click()
     confirm(page, "Store it")
     page.get_by_role("link", name="Plan a project").click()
@@ -83,13 +85,13 @@ def test_a_buyer_decides_with_a_panel_and_accepts_a_team_of_their_own(page, api)
     page.reload()
     expect(page.get_by_role("slider", name="Total cost")).to_have_value("100")
     settle(page)
-    is_usable(page)
+    is_usable(page, BOTH)
 
     button(page, "Compare").click()
     page.get_by_role("dialog").get_by_label("Cheapest").check()
     confirm(page, "Compare")
     expect(card(page, "The teams")).to_contain_text("It comes to 100% for Arden")
-    is_usable(page)
+    is_usable(page, BOTH)
 
     page.go_back()
     button(page, "Swap Calder in Housings").click()
@@ -115,7 +117,7 @@ def test_a_buyer_decides_with_a_panel_and_accepts_a_team_of_their_own(page, api)
     assert workshop.current(api, {"id": ruled})["team"]["cost"] == 66_000
     page.get_by_role("link", name="Network").click()
     expect(card(page, "Your selections")).to_contain_text("Brenner, Arden66,000")
-    is_usable(page)
+    is_usable(page, BOTH)
 
 
 def plan(page, network, name):
@@ -154,7 +156,7 @@ def test_a_broker_runs_two_projects_that_compete_for_capacity(page, api):
     expect(card(page, "What changes")).to_contain_text("The cost goes from 30 to 50.")
     button(page, "Accept this repair").click()
     button(page, "Report the outcome").wait_for()
-    is_usable(page)
+    is_usable(page, BOTH)
     page.get_by_role("link", name="Explore").click()
     expect(card(page, "Who is booked when")).to_contain_text("c-weldBridge: weld")
 
@@ -167,6 +169,6 @@ def test_a_broker_runs_two_projects_that_compete_for_capacity(page, api):
     page.get_by_role("link", name="Explore").click()
     expect(card(page, "Past projects")).to_contain_text("Bridgea-cut, c-weld, a-paintSucceeded3")
     settle(page)
-    is_usable(page)
+    is_usable(page, BOTH)
     plan(page, network, "Crane")
     expect(card(page, "The team")).to_contain_text('a-weld withdrew from "Bridge"')
