@@ -125,7 +125,8 @@ class Bench:
         self._refuse("table_rows", "rankings", inputs.table(LIMITS.table_rows + 1))
 
     def sheets(self):
-        criteria = LIMITS.body_bytes // 8 // (LIMITS.companies + 1) - 1
+        # Within 5% of the limit on cells, some of which an import needs for what it fills in.
+        criteria = int(0.96 * LIMITS.body_bytes / 8 / LIMITS.companies)
         files = {"file": ("sheet.csv", inputs.scorecard(criteria))}
         with self._watched(f"A sheet of {LIMITS.companies:,} companies and {criteria} criteria"):
             self._api.ok("POST", "/v1/networks/import", files=files)

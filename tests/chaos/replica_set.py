@@ -7,7 +7,7 @@ from pymongo.errors import PyMongoError
 
 from consortia.runtime.addresses import free_port
 from consortia.runtime.children import Child
-from consortia.runtime.mongod import find_mongod
+from consortia.runtime.mongod import WRITE_TICKETS, find_mongod
 from tests.support.links import Link
 from tests.support.system import eventually
 
@@ -24,6 +24,7 @@ class Member:
         command = [str(find_mongod()), f"--dbpath={self._folder}", "--replSet=chaos", "--bind_ip=127.0.0.1"]
         command += [f"--port={self.port}", "--nounixsocket", "--quiet", "--wiredTigerCacheSizeGB=0.5"]
         command += ["--oplogSize=2048", "--setParameter=diagnosticDataCollectionEnabled=false"]
+        command += [f"--setParameter={WRITE_TICKETS}"]
         with (self._folder / "mongod.log").open("ab") as log:
             self.child = Child(command, output=log)
 

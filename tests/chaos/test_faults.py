@@ -43,7 +43,7 @@ def test_racing_acceptances_never_overbook_during_a_failover(running):
 
 def test_the_others_go_on_while_a_casebase_stays_frozen_inside_a_transaction(running):
     running.race_past_a_frozen_casebase()
-    assert "ended the transactions of a stopped replica" in running.cluster["casebase"][1].log.read_text()
+    assert "ended orphaned transactions" in running.cluster["casebase"][1].log.read_text()
 
 
 def test_sigterm_to_a_replica_of_every_role_drops_nothing(running):

@@ -52,6 +52,7 @@ def cluster(tmp_path_factory, mongodb_uri, collector):
         "CONSORTIA_QUEUE_LIMIT": "2",
         "CONSORTIA_GATEWAY_PATIENCE": "1",
         "CONSORTIA_LIMIT_TIME_LIMIT": "90",
+        "CONSORTIA_LIMIT_BODY_BYTES": str(2**18),
         "CONSORTIA_LIMIT_ANSWER_BYTES": str(2**18),
         "CONSORTIA_TLS_KEY_FILE": str(key),
         "CONSORTIA_TLS_CERT_FILE": str(certificate),
@@ -99,6 +100,12 @@ def test_an_answer_past_its_limit_is_thinned_and_keeps_its_winner(acme, api):
     assert 2**17 < len(json.dumps(acme.alternatives(thinned), separators=(",", ":"))) < 1.25 * 2**18
     assert [warned(each, "answer_bytes") for each in (whole, thinned)] == [False, True]
     assert team(thinned) == team(whole)
+
+
+def test_a_small_sheet_cannot_store_a_network_that_is_far_past_the_limit(acme):
+    rows = [f"Supplier,{'Quality ' * 20}", *(f"Firm {number},{number % 9}" for number in range(5000))]
+    refused = acme.post("/v1/networks/import", files={"file": ("sheet.csv", "\n".join(rows))})
+    assert (refused.status_code, "twice body_bytes" in refused.text) == (413, True), refused.text[:300]
 
 
 def test_a_full_queue_gets_429_and_another_tenant_still_gets_in(cluster, acme):

@@ -113,7 +113,7 @@ def test_a_buyer_decides_with_a_panel_and_accepts_a_team_of_their_own(page, api)
     decision = opened.value.locator("#recommendation")
     expect(decision).to_contain_text("The work was given to Arden and Brenner")
     expect(decision).to_contain_text("Brenner made the last housings")
-    is_usable(opened.value)
+    is_usable(opened.value, BOTH)
     assert workshop.current(api, {"id": ruled})["team"]["cost"] == 66_000
     page.get_by_role("link", name="Network").click()
     expect(card(page, "Your selections")).to_contain_text("Brenner, Arden66,000")

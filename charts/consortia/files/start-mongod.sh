@@ -8,4 +8,5 @@ rm -f "$key"
 head -c 384 /dev/urandom | base64 >"$key"
 
 exec mongod --replSet=consortia --keyFile="$key" --nounixsocket --quiet \
+    --setParameter=wiredTigerConcurrentWriteTransactions=128 \
     --setParameter=shutdownTimeoutMillisForSignaledShutdown=0 "$@"

@@ -14,7 +14,9 @@ from consortia.gateway.http.parameters import Versions, fresh_key
 from consortia.gateway.http.responses import json_response
 from consortia.gateway.stored_networks import StoredNetwork
 from consortia.model.common.document import Answer
-from consortia.runtime.errors import Busy, StaleVersion
+from consortia.model.common.limits import Limits
+from consortia.model.common.stored import footprint
+from consortia.runtime.errors import Busy, StaleVersion, TooLarge
 from consortia.v1 import casebase_pb2 as pb
 
 _ATTEMPTS = 20
@@ -65,7 +67,7 @@ async def create_network(
 ) -> pb.NetworkRecord:
     """Store a new network together with any cases, which are given as validated JSON."""
     request = pb.CreateNetworkRequest(
-        tenant=caller.tenant, idempotency=key, content=_content(network), cases=cases
+        tenant=caller.tenant, idempotency=key, content=_content(network, caller.limits), cases=cases
     )
     return (await caller.casebase.CreateNetwork(request)).network
 
@@ -78,7 +80,7 @@ async def put_network(
         tenant=caller.tenant,
         idempotency=fresh_key(),
         id=network_id,
-        content=_content(network),
+        content=_content(network, caller.limits),
         expected_version=expected_version,
     )
     return (await caller.casebase.PutNetwork(request)).network
@@ -113,6 +115,12 @@ async def change_network(
     raise Busy("The network keeps changing under this request.")
 
 
-def _content(network: PreparedNetwork) -> pb.NetworkContent:
+def _content(network: PreparedNetwork, limits: Limits) -> pb.NetworkContent:
+    # Sheets, and changes to single companies, can make a network that no body could hold.
+    if len(network.json) > 2 * limits.body_bytes or footprint(network.json) > limits.parsed_bytes:
+        raise TooLarge(
+            f"As JSON the network has {len(network.json) / 2**20:,.0f} MiB, which is over the limit on a "
+            "stored one: twice body_bytes, and parsed_bytes of memory."
+        )
     counts = {"companies": network.companies, "criteria": network.criteria, "edges": network.edges}
     return pb.NetworkContent(document=network.json, name=network.name, **counts)

@@ -16,6 +16,8 @@ from consortia.runtime.children import Child
 from consortia.runtime.errors import CannotStart
 
 REPLICA_SET = "consortia"
+WRITE_TICKETS = "wiredTigerConcurrentWriteTransactions=128"
+"""MongoDB 6's default. With the few that 7 starts with, writes that wait for a transaction can starve it."""
 _START_TIMEOUT = 120
 _NOT_YET_INITIALIZED = 94
 _ADVICE = (
@@ -55,6 +57,7 @@ class Mongod:
         command += ["--bind_ip", "127.0.0.1", "--port", str(self._port), "--nounixsocket", "--quiet"]
         command += ["--oplogSize", "512", "--wiredTigerCacheSizeGB", "1"]
         command += ["--setParameter", "diagnosticDataCollectionEnabled=false"]
+        command += ["--setParameter", WRITE_TICKETS]
         # It would otherwise wait 15 s for other members to take over.
         command += ["--setParameter", "shutdownTimeoutMillisForSignaledShutdown=0"]
         with self._log.open("wb") as log:

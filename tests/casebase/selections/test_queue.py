@@ -154,6 +154,27 @@ async def test_a_replica_killed_inside_a_transaction_does_not_block_the_queue(st
     assert (await claiming).lease.selection_id == selection
 
 
+async def test_a_replica_ends_its_own_transaction_only_once_its_abort_was_lost(store, monkeypatch):
+    selection, orphans = await store.submit(), OrphanedTransactions(store.db)
+
+    async def write(tx):
+        await tx["selections"].update({"_id": selection}, {"$set": {"status": "failed"}})
+        await asyncio.sleep(1.1)
+        await orphans.abort()
+        assert await tx["selections"].count({"status": "failed"}) == 1
+        raise ConnectionError
+
+    with monkeypatch.context() as patch:
+        patch.setattr("pymongo.client_session.ClientSession._finish_transaction_with_retry", lambda *_: None)
+        with pytest.raises(ConnectionError):
+            await store.db.transaction(write)
+    claiming = await waiting(store.claim())
+    await asyncio.sleep(1.1)
+    await orphans.abort()
+    async with asyncio.timeout(4):
+        assert (await claiming).lease.selection_id == selection
+
+
 async def test_a_lapsed_lease_is_taken_over_and_its_holder_fenced_out(store):
     selection = await store.submit()
     frozen = await store.claim()

@@ -41,7 +41,7 @@ _RETRY_SECONDS = 10
 """Seconds for which a transaction is tried again, before the caller is told to."""
 
 # The server's codes for a shutdown, an election, a full cache or a write that no majority confirmed in time.
-_TRANSIENT_CODES = {6, 7, 64, 89, 91, 134, 189, 262, 365, 9001, 10107, 11600, 11602, 13435, 13436}
+_TRANSIENT_CODES = {6, 7, 64, 89, 91, 134, 189, 262, 365, 9001, 10107, 11600, 11601, 11602, 13435, 13436}
 _TOO_LARGE_FOR_CACHE = 388
 
 
@@ -161,6 +161,8 @@ class Database:
         self._locks = KeyedLock()
         self._after_commit: list[Callable[[], object]] = []
         self._held = ExitStack()
+        self.sessions_in_use: set[bytes] = set()
+        """The ids of the sessions on which its transactions are running."""
 
     def __getitem__(self, name: str) -> Collection:
         return Collection(self._collection(name), self._session)
@@ -195,6 +197,12 @@ class Database:
                 yield None
                 async for change in stream:
                     yield dict(change)
+
+    @property
+    def replica_name(self) -> str | None:
+        """The `appName` under which the server knows this client."""
+        name: str | None = self._plain.client.options.pool_options.appname
+        return name
 
     async def current_operations(self, match: Query, **idle: bool) -> list[Stored]:
         """What `$currentOp` lists of every casebase replica. Empty where a hosted server forbids that."""
@@ -255,6 +263,8 @@ class Database:
         async with await self._plain.client.start_session() as session:
             bound = Database(self._plain, self._collection, session, lock)
             with bound._held:
+                self.sessions_in_use.add(session_id := bytes(session.session_id["id"]))
+                bound._held.callback(self.sessions_in_use.discard, session_id)
                 async with session.start_transaction(
                     ReadConcern("snapshot"), _DURABLE, ReadPreference.PRIMARY
                 ):

@@ -1,4 +1,4 @@
-"""Ends the transactions of replicas that have died, frozen or been cut off.
+"""Ends the transactions of replicas that have died or frozen, and those that a broken connection left open.
 
 The server would keep each for a minute or more, and hold up every write to what it has written.
 """
@@ -8,6 +8,7 @@ import time
 import structlog
 
 from consortia.casebase.db.database import Database
+from consortia.casebase.db.formats import Stored
 
 log = structlog.get_logger()
 
@@ -23,8 +24,8 @@ class OrphanedTransactions:
         self._silent_since: dict[str, float] = {}
 
     async def abort(self) -> None:
-        """End each idle transaction whose replica has no connection left, or has been silent for too long."""
-        db, now = self._db, time.monotonic()
+        """End each transaction that this replica has given up, or whose replica has gone or is silent."""
+        db, now, in_use = self._db, time.monotonic(), set(self._db.sessions_in_use)
         idle = {"type": "idleSession", "transaction.timeInactiveMicros": {"$gt": 1e6}}
         if not (waiting := await db.current_operations(idle, idleSessions=True)):
             self._silent_since = {}
@@ -41,6 +42,12 @@ class OrphanedTransactions:
             for name in silent
             if name not in connected or now - self._silent_since[name] >= SILENT_SECONDS
         }
-        if orphans := [one for one in waiting if one["appName"] in gone]:
+        in_use |= db.sessions_in_use
+
+        def is_orphan(one: Stored) -> bool:
+            is_own = one["appName"] == db.replica_name
+            return bytes(one["lsid"]["id"]) not in in_use if is_own else one["appName"] in gone
+
+        if orphans := list(filter(is_orphan, waiting)):
             await db.kill_sessions(*orphans)
-            log.warning("ended the transactions of a stopped replica", count=len(orphans))
+            log.warning("ended orphaned transactions", count=len(orphans))

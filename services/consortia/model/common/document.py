@@ -17,6 +17,8 @@ class Document(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
+        # Cached values would lie all over a large document's memory, and keep it from being given back.
+        cache_strings="keys",
         serialize_by_alias=True,
         use_attribute_docstrings=True,
         defer_build=True,
