@@ -201,7 +201,7 @@ class Database:
     @property
     def replica_name(self) -> str | None:
         """The `appName` under which the server knows this client."""
-        name: str | None = self._plain.client.options.pool_options.appname
+        name: str | None = self._plain.client.delegate.options.pool_options.appname
         return name
 
     async def current_operations(self, match: Query, **idle: bool) -> list[Stored]:
@@ -263,7 +263,7 @@ class Database:
         async with await self._plain.client.start_session() as session:
             bound = Database(self._plain, self._collection, session, lock)
             with bound._held:
-                self.sessions_in_use.add(session_id := bytes(session.session_id["id"]))
+                self.sessions_in_use.add(session_id := bytes(session.delegate.session_id["id"]))
                 bound._held.callback(self.sessions_in_use.discard, session_id)
                 async with session.start_transaction(
                     ReadConcern("snapshot"), _DURABLE, ReadPreference.PRIMARY
