@@ -8,7 +8,6 @@ import shutil
 import sys
 from pathlib import Path
 
-from consortia.search.native.cache import root as kernel_cache
 from tests.deployment.tools import DOCKER, ROOT, run
 
 PREFIX = "/opt/consortia"
@@ -55,9 +54,6 @@ def build(folder):
                 _copy(name, source / target)
         elif keyword == "RUN":
             command = re.sub(r"^--mount=\S+", "", argument).replace(PREFIX, str(installed))
-            if "warmup" in command and os.environ.get("NUMBA_CPU_NAME") == image["NUMBA_CPU_NAME"]:
-                # The other tests' kernels are then the same, and compiling them again takes most of a minute.
-                shutil.copytree(kernel_cache(), image["NUMBA_CACHE_DIR"], copy_function=shutil.copyfile)
             run("sh", "-c", command, cwd=source, env=outside | image)
         else:
             assert keyword in ("FROM", "WORKDIR"), f"{keyword} is not followed here"

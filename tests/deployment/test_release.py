@@ -41,7 +41,6 @@ def node(helm, tmp_path_factory):
     secrets = {"tls": {"tls.key": key, "tls.crt": certificate, "ca.crt": certificate}}
     # In place of the images: this checkout, the other tests' kernels and the embedded mongod.
     image = {"PATH": f"{SCRIPTS}:{find_mongod().parent}:{os.defpath}", "NUMBA_CACHE_DIR": str(kernel_cache())}
-    image |= {name: value for name, value in os.environ.items() if name == "NUMBA_CPU_NAME"}
     with Node(helm.render(name="shop", **VALUES), folder, image, secrets) as node:
         node.start("mongodb").wait_until_ready()
         # The gateway last, so that no name is asked for before it exists.
