@@ -1,5 +1,6 @@
 """Fixtures for tests that need a database or the running system. Each starts once for a test process."""
 
+import asyncio
 import itertools
 import os
 
@@ -19,10 +20,21 @@ def pytest_configure():
         del os.environ[name]
 
 
+class LoopOfOneTest(asyncio.SelectorEventLoop):
+    """Drops what is handed to it once it is closed.
+
+    gRPC has one completion queue for the process. A cancelled call may complete after its test has ended,
+    and handing that to the closed loop would fail whichever test runs then.
+    """
+
+    def call_soon_threadsafe(self, *args, **options):
+        return None if self.is_closed() else super().call_soon_threadsafe(*args, **options)
+
+
 @pytest.fixture(scope="session")
 def anyio_backend():
     """Lets a test marked `anyio` be a coroutine."""
-    return "asyncio"
+    return "asyncio", {"loop_factory": LoopOfOneTest}
 
 
 @pytest.fixture(scope="session")
