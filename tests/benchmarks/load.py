@@ -4,10 +4,12 @@ One replica of each role, MongoDB and the callers share this machine, on loopbac
 """
 
 import argparse
+import itertools
 import os
 import secrets
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -24,8 +26,8 @@ from tests.support.releases import RELEASES, environment_of
 from tests.support.sized import lengthy_request
 from tests.support.system import Cluster, eventually
 
-STEPS = 4
-"""The parts of the sustained run. Memory is read after each."""
+TURNS = 8
+"""The parts of the sustained run. The releases take turns, so that a machine's slow spell hits them alike."""
 
 
 class Bench:
@@ -46,28 +48,35 @@ class Bench:
         self._api.ok("POST", f"/v1/networks/{network_id}/cases", examples.cases())
         self._traffic = Traffic(self._cluster["gateway"][0].address, key, network_id, options.inline)
         self._traffic.select(5, options.callers)
+        self._stored_before, self._times, self._memory = self._stored(), [], []
+        self._spent, self._spent_by_others, self._seconds = Counter(), 0, 0
 
-    def sustain(self):
+    def take_turn(self):
+        """One part of the sustained run."""
+        cpu, others, began = self._cpu(), self._others(), time.monotonic()
+        self._times += self._traffic.select(self._options.seconds / TURNS, self._options.callers)
+        self._seconds += time.monotonic() - began
+        self._spent.update(since(cpu, self._cpu()))
+        self._spent_by_others += max(0, self._others() - others)
+        self._memory.append({name: resident_mib(pid) for name, pid in self._pids.items()})
+
+    def report(self):
         """Prints what a selection costs, and gives the selections a second."""
-        stored, cpu, others, began = self._stored(), self._cpu(), self._others(), time.monotonic()
-        times, memory = [], []
-        for _ in range(STEPS):
-            times += self._traffic.select(self._options.seconds / STEPS, self._options.callers)
-            memory.append({name: resident_mib(pid) for name, pid in self._pids.items()})
-        seconds, cpu = time.monotonic() - began, since(cpu, self._cpu())
-        count, used = len(times), sum(cpu.values())
+        count, used, seconds = len(self._times), self._spent.total(), self._seconds
         print(f"\n{count} selections in {seconds:.0f} s, for {self._options.callers} callers: ", end="")
-        print(f"{count / seconds:.1f} a second. Each took {percentiles(times)}.")
-        others = max(0, self._others() - others)
-        print(f"The run used {used / seconds:.2f} cores, and other programs {others / seconds:.2f}.")
+        print(f"{count / seconds:.1f} a second. Each took {percentiles(self._times)}.")
+        print(
+            f"The run used {used / seconds:.2f} cores, and other programs {self._spent_by_others / seconds:.2f}."
+        )
         print("\n| Process | CPU ms a selection | Resident MiB after each quarter |\n|---|--:|---|")
-        for name, spent in cpu.items():
-            print(f"| {name} | {1000 * spent / count:.1f} | {', '.join(f'{m[name]:.0f}' for m in memory)} |")
+        for name, spent in self._spent.items():
+            memory = ", ".join(f"{m[name]:.0f}" for m in self._memory[TURNS // 4 - 1 :: TURNS // 4])
+            print(f"| {name} | {1000 * spent / count:.1f} | {memory} |")
         print(f"| all | {1000 * used / count:.1f} | |")
-        sizes = [
-            f"{size / count / 1000:.1f} kB {name}" for name, size in since(stored, self._stored()).items()
-        ]
-        print(f"\nA selection leaves {', '.join(sizes)}.")
+        sizes = since(self._stored_before, self._stored())
+        print(
+            f"\nA selection leaves {', '.join(f'{size / count / 1000:.1f} kB {name}' for name, size in sizes.items())}."
+        )
         return count / seconds
 
     def read_beside_searches(self):
@@ -134,17 +143,20 @@ def main():
     parser.add_argument("--against", nargs="*", default=RELEASES, help="earlier commits to measure too")
     options = parser.parse_args()
     print(describe("grpcio", "pymongo"), flush=True)
-    earlier = {}
-    for release in options.against:
-        print(f"\n## Commit {release}", flush=True)
-        with ExitStack() as stack:
-            earlier[release] = Bench(stack, options, release).sustain()
-    print("\n## This checkout", flush=True)
     with ExitStack() as stack:
         bench = Bench(stack, options)
-        rate = bench.sustain()
-        for release, then in earlier.items():
-            print(f"That is {rate / then:.2f} times the selections a second of commit {release}.")
+        with ExitStack() as others:
+            earlier = {release: Bench(others, options, release) for release in options.against}
+            for _, each in itertools.product(range(TURNS), [*earlier.values(), bench]):
+                each.take_turn()
+            rates = {}
+            for release, each in earlier.items():
+                print(f"\n## Commit {release}")
+                rates[release] = each.report()
+        print("\n## This checkout")
+        rate = bench.report()
+        for release, then in rates.items():
+            print(f"That is {rate / then:.2f} times the selections a second of commit {release}.", flush=True)
         if options.read_seconds:
             print()
             bench.read_beside_searches()

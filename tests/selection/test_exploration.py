@@ -38,6 +38,7 @@ async def retrieving(mongodb_uri):
             """What the past gives, and its seeds in words."""
             stored = await client.add_network(cases=[json.dumps(each).encode() for each in cases])
             wanted = {"network_id": stored.id, "projects": projects, "objectives": [{"criterion": "skill"}]}
+            wanted["options"] = {"method": "tabu"}
             job = Job(parse_request(wanted | more, stored=NETWORK), Ratings(NETWORK), client.tenant)
             compiled = compile_request(job.request, job.ratings, baseline=baseline)
             retrieved = await retrieve_cases(GrpcRoles(peers), job, compiled)
@@ -95,6 +96,33 @@ async def test_without_a_matching_success_there_is_no_seed(retrieving, cases):
     assert retrieved.seeds.shape == (0, 1)
 
 
+@pytest.mark.parametrize(("activities", "is_seeded"), [(10, False), (11, True)])
+async def test_a_search_that_goes_through_every_team_needs_no_seed(retrieving, activities, is_seeded):
+    work = [{"id": f"a{n}", "resource": ("cut", "weld")[n % 2], "duration": 1} for n in range(activities)]
+    past = [case("k", "cut:c1 weld:w1")]
+    retrieved, seeds = await retrieving(past, {"id": "new", "activities": work}, options={"method": "auto"})
+    assert bool(seeds) == is_seeded
+    retrieved.cite([team := alternative(("new", "cut", "c1"), ("new", "weld", "w1"))])
+    assert team.cases == ["k"]
+
+
+async def test_a_case_supports_work_only_as_often_as_it_held_it_and_a_segment_takes_two_partners(retrieving):
+    cases = [
+        case("one partner", "cut:c1:x cut:c1:y"),
+        case("once", "cut:c1 weld:w1"),
+        case("twice", "cut:c1:x cut:c1:y weld:w1"),
+    ]
+    retrieved, _ = await retrieving(cases, project("cut", "weld"))
+    teams = [
+        alternative(
+            ("new", "cut", "c1"), ("new", "cut", "c1"), ("new", "weld", welder), ("new", "paint", "p1")
+        )
+        for welder in ("w1", "w2")
+    ]
+    retrieved.cite(teams)
+    assert [(team.origin, team.cases) for team in teams] == [("segment", ["twice", "once"]), ("search", None)]
+
+
 async def test_several_projects_are_seeded_together_and_credited_together(retrieving):
     cases = [case("one", "cut:c1 weld:w1"), case("two", "paint:p2")]
     retrieved, seeds = await retrieving(cases, project("cut", "weld"), project("paint") | {"id": "other"})
@@ -102,8 +130,8 @@ async def test_several_projects_are_seeded_together_and_credited_together(retrie
 
     def credit(painter, **more):
         work = [("new", "cut", "c1"), ("new", "weld", "w1"), ("other", "paint", painter)]
-        with_cases = retrieved.with_cases(alternative(*work, **more))
-        return with_cases.origin, with_cases.cases
+        retrieved.cite([team := alternative(*work, **more)])
+        return team.origin, team.cases
 
     assert credit("p2") == ("case", ["one", "two"])
     assert credit("p3") == ("segment", ["one"])

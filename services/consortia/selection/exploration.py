@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import math
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -11,7 +12,7 @@ from consortia.model.common.arrays import Ints
 from consortia.model.compiler.compile import Compiled
 from consortia.model.exploration.correlations import ENOUGH_COMPANIES, flagged_pairs
 from consortia.model.exploration.reuse import OpenActivity, prepare_reuse
-from consortia.model.messages.precedents import Matches, Probe, Reuse, ReuseTask
+from consortia.model.messages.precedents import Match, Matches, Probe, Reuse, ReuseTask
 from consortia.model.messages.problem import FREE
 from consortia.model.messages.traits import CorrelationTask, company_spans
 from consortia.model.network.index import Ratings
@@ -29,6 +30,7 @@ _ASSIGNMENTS = 1_500
 """A large project retrieves fewer cases of each kind: about this many assignments' worth."""
 _CASES_PER_SEED = 3
 """Fewer cases give fewer seeds, since completing a large one takes from the search's time."""
+_FEW_TEAMS = 100_000
 _CACHE_SIZE = 100
 
 _warnings: WeakKeyDictionary[Ratings, dict[tuple[str, ...], list[str]]] = WeakKeyDictionary()
@@ -88,8 +90,10 @@ async def _retrieve_for_project(
     wanted = min(max(_ASSIGNMENTS // max(len(rows), 1), _FEWEST_CASES), _MOST_CASES)
     probe = Probe([tasks[row].resource for row in rows], [], wanted, wanted)
     matches = await roles.match_cases(job.tenant, job.request.network_id, probe)
-    if not matches.successes:
-        project_cases = await off_loop(_project_cases, [], matches) if matches.failures else None
+    if not (matches.successes and _needs_seeds(job, compiled)):
+        project_cases = (
+            await off_loop(_project_cases, matches) if matches.successes or matches.failures else None
+        )
         return np.empty((0, len(tasks)), np.int64), project_cases
     scales = [job.ratings.scales.get(objective.criterion) for objective in job.request.objectives]
     criteria = [scale.criterion.id for scale in scales if scale and scale.criterion.on == "node"]
@@ -99,16 +103,24 @@ async def _retrieve_for_project(
         cases, _, task = prepare_reuse(
             job.ratings, open_activities, matches._replace(failures=[]), criteria, wanted // _CASES_PER_SEED
         )
-        return task, _project_cases(cases, matches)
+        return task, ProjectCases(cases, _parsed(matches.failures))
 
     task, project_cases = await off_loop(prepare)
     return await off_loop(_seeds, compiled, rows, await roles.reuse(task)), project_cases
 
 
-def _project_cases(successes: Sequence[StoredCase], matches: Matches) -> ProjectCases:
-    return ProjectCases(
-        successes, [StoredCase.model_validate_json(match.document) for match in matches.failures]
-    )
+def _needs_seeds(job: Job, compiled: Compiled) -> bool:
+    """A search that goes through every team finds the same front from any start."""
+    teams = math.prod(options.size for options in compiled.activity_options)
+    return job.request.options.method != "auto" or not compiled.exhaustive or teams > _FEW_TEAMS
+
+
+def _project_cases(matches: Matches) -> ProjectCases:
+    return ProjectCases(_parsed(matches.successes), _parsed(matches.failures))
+
+
+def _parsed(matches: Sequence[Match]) -> list[StoredCase]:
+    return [StoredCase.model_validate_json(match.document) for match in matches]
 
 
 def _open_activity(compiled: Compiled, row: int) -> OpenActivity:

@@ -1,11 +1,13 @@
 """Matches a selection's alternatives against the past cases that were retrieved for it."""
 
 import itertools
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from consortia.model.common.arrays import Ints
+import numpy as np
+
+from consortia.model.common.arrays import Ints, ints
 from consortia.model.common.faults import quoted
 from consortia.model.common.text import listed
 from consortia.model.messages.precedents import parts_of
@@ -23,25 +25,35 @@ class ProjectCases:
 
     def __init__(self, successes: Sequence[StoredCase], failures: Sequence[StoredCase]) -> None:
         self._successes, self._failures = successes, failures
-        self._times: dict[Work, list[tuple[int, int]]] = defaultdict(list)
+        self._holders: dict[tuple[Work, int], list[int]] = defaultdict(list)
         for number, case in enumerate(successes):
-            done = Counter((part.resource, tuple(part.companies)) for part in parts_of(case.assignments))
-            for work, times in done.items():
-                self._times[work].append((number, times))
+            for work in _counted(
+                (part.resource, tuple(part.companies)) for part in parts_of(case.assignments)
+            ):
+                self._holders[work].append(number)
 
-    def support(self, team: Sequence[Work]) -> tuple[list[str], list[str]]:
-        """The successes that hold the whole team, and those that hold a segment of it, the largest first."""
-        shared: dict[int, list[tuple[str, ...]]] = defaultdict(list)
-        for work, needed in Counter(team).items():
-            for case, times in self._times.get(work, ()):
-                shared[case] += [work[1]] * min(times, needed)
-        whole, partial = [], []
-        for case in sorted(shared, key=lambda case: (-len(shared[case]), case)):
-            if len(shared[case]) == len(team):
-                whole.append(self._successes[case].id)
-            elif len(set(shared[case])) > 1:
-                partial.append(self._successes[case].id)
-        return whole, partial
+    def support(self, teams: Sequence[Sequence[Work]]) -> list[tuple[list[str], list[str]]]:
+        """For each of the teams, which are of one size: the successes that hold all of it, and those that hold a segment of it, the largest first."""
+        rows = {work: row for row, work in enumerate(self._holders, 1)}
+        # Two partners make a segment, so each piece of work is marked with a number for its partner.
+        partners: dict[tuple[str, ...], int] = {}
+        marks = np.zeros((len(rows) + 1, len(self._successes)), np.int32)
+        for work, row in rows.items():
+            marks[row, self._holders[work]] = partners.setdefault(work[0][1], len(partners) + 1)
+        shared = marks[ints([[rows.get(work, 0) for work in _counted(team)] for team in teams])]
+        sizes = (shared > 0).sum(axis=1)
+        is_whole = sizes == shared.shape[1]
+        is_segment = ~is_whole & ((shared > 0) & (shared < shared.max(axis=1, keepdims=True, initial=0))).any(
+            axis=1
+        )
+        order = np.argsort(-sizes * (is_whole | is_segment), kind="stable")[:, :MOST_CITED].tolist()
+        ids, found = [case.id for case in self._successes], []
+        for cases, whole, segments in zip(
+            order, is_whole.sum(axis=1).tolist(), is_segment.sum(axis=1).tolist(), strict=True
+        ):
+            cited = [ids[case] for case in cases[: whole + segments]]
+            found.append((cited[:whole], cited[whole:]))
+        return found
 
     def failed_within(self, team: Sequence[Work]) -> Iterator[tuple[list[str], list[str]]]:
         """Companies of the team that failed together more often than they succeeded, with those failures."""
@@ -64,28 +76,28 @@ class RetrievedCases:
     """[seeds, activities]: options to start from, with FREE where the choice is left to the search."""
     by_project: Mapping[str, ProjectCases] = field(default_factory=dict)
 
-    def with_cases(self, alternative: Alternative) -> Alternative:
-        """The alternative with any cases that support it, and then `case` or `segment` as its origin."""
+    def cite(self, alternatives: Sequence[Alternative]) -> None:
+        """Give each of one selection's alternatives any cases that support it, and then `case` or `segment` as its origin."""
         if not self.by_project:
-            return alternative
-        teams = _teams(alternative)
-        support = [
-            project_cases.support(teams[name])
+            return
+        teams = _teams(alternatives)
+        by_project = [
+            project_cases.support([own[name] for own in teams])
             for name, project_cases in self.by_project.items()
-            if name in teams
+            if name in teams[0]
         ]
-        repeated = [whole for whole, _ in support if whole]
-        is_case = len(repeated) == len(teams)
-        cited = repeated if is_case else repeated + [partial for _, partial in support]
-        cases = list(dict.fromkeys(itertools.chain.from_iterable(cited)))[:MOST_CITED]
-        if not cases:
-            return alternative
-        origin = alternative.origin if alternative.origin != "search" else "case" if is_case else "segment"
-        return alternative.model_copy(update={"origin": origin, "cases": cases})
+        for alternative, *support in zip(alternatives, *by_project, strict=True):
+            repeated = [whole for whole, _ in support if whole]
+            is_case = len(repeated) == len(teams[0])
+            cited = repeated if is_case else repeated + [partial for _, partial in support]
+            if cases := list(dict.fromkeys(itertools.chain.from_iterable(cited)))[:MOST_CITED]:
+                alternative.cases = cases
+                if alternative.origin == "search":
+                    alternative.origin = "case" if is_case else "segment"
 
     def failure_warnings(self, recommended: Alternative) -> list[str]:
         """Warnings of partners in the team who have failed together. The search does not avoid them."""
-        teams = _teams(recommended)
+        (teams,) = _teams([recommended])
         warnings = dict.fromkeys(
             f"{_names(companies)} of the recommended team failed together in {_names(cases)}. "
             "To keep companies apart, name them in exclude_pairs."
@@ -95,12 +107,27 @@ class RetrievedCases:
         return list(warnings)[:_MOST_WARNINGS]
 
 
-def _teams(alternative: Alternative) -> dict[str, list[Work]]:
-    teams: dict[str, list[Work]] = {}
-    for work in alternative.assignments:
-        partner = tuple(sorted([member.company for member in work.partners]))
-        teams.setdefault(work.project, []).append((work.resource, partner))
-    return teams
+def _teams(alternatives: Sequence[Alternative]) -> list[dict[str, list[Work]]]:
+    """Each one's work by project. They share most of their assignments, so each of those is read once."""
+    distinct = {id(work): work for alternative in alternatives for work in alternative.assignments}
+    works = {key: (work.resource, tuple(sorted(work.amounts))) for key, work in distinct.items()}
+    found = []
+    for alternative in alternatives:
+        teams: dict[str, list[Work]] = {}
+        found.append(teams)
+        for work in alternative.assignments:
+            teams.setdefault(work.project, []).append(works[id(work)])
+    return found
+
+
+def _counted(works: Iterable[Work]) -> list[tuple[Work, int]]:
+    """Each with the number of times that it has come so far, which makes a set of a multiset."""
+    times: dict[Work, int] = {}
+    found = []
+    for work in works:
+        times[work] = times.get(work, 0) + 1
+        found.append((work, times[work]))
+    return found
 
 
 def _names(names: Sequence[str]) -> str:

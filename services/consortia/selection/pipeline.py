@@ -237,4 +237,5 @@ def _alternatives(
     )
     for alternative, shares in zip(described, standings.rank_shares[order].tolist(), strict=True):
         alternative.rank_shares = shares
-    return [retrieved.with_cases(alternative) for alternative in described]
+    retrieved.cite(described)
+    return described

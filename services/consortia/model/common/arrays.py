@@ -23,15 +23,19 @@ def ints(values: ArrayLike) -> Ints:
 
 def offsets(lengths: ArrayLike) -> Ints:
     """The `first` array of a ragged table whose rows have these lengths."""
-    return np.concatenate([ints([0]), np.cumsum(ints(lengths))])
+    lengths = ints(lengths)
+    first = np.zeros(lengths.size + 1, np.int64)
+    np.add.accumulate(lengths.ravel(), out=first[1:])
+    return first
 
 
 def owners(first: Ints) -> Ints:
     """For each entry of a ragged table, its row."""
-    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+    return np.arange(len(first) - 1).repeat(first[1:] - first[:-1])
 
 
 def entries(first: Ints, rows: Ints) -> Ints:
     """The flat positions of all entries of these rows, row after row."""
-    lengths = first[rows + 1] - first[rows]
-    return ints(np.repeat(first[rows] - offsets(lengths)[:-1], lengths) + np.arange(lengths.sum()))
+    starts = first[rows]
+    within = offsets(lengths := first[rows + 1] - starts)
+    return ints((starts - within[:-1]).repeat(lengths) + np.arange(within[-1]))

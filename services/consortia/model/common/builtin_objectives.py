@@ -85,7 +85,7 @@ BUILTIN_OBJECTIVES = {
 def traits_of(kinds: Iterable[int]) -> KindTraits[Bools]:
     """Each trait as a mask [M] over these kinds. Raises `ValueError` for a kind that has no traits."""
     try:
-        rows = [KIND_TRAITS[kind] for kind in kinds]
+        rows = [KIND_TRAITS[kind] for kind in map(int, kinds)]
     except KeyError as error:
         raise ValueError(f"objective kind {int(error.args[0])} has no row in KIND_TRAITS") from None
     return KindTraits(*np.array(rows, np.bool_).reshape(-1, len(KindTraits._fields)).T)

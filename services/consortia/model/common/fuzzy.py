@@ -3,6 +3,8 @@
 Every function takes values already scaled to [0, 1], and keeps the grades on the last axis.
 """
 
+import functools
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,9 +16,12 @@ SMALLEST_BASE = 7
 _NOISE = 1e-12
 
 
+@functools.cache
 def peaks(size: int) -> Floats:
     """Where the base scale's `size` terms peak: evenly from 0 to 1."""
-    return np.linspace(0.0, 1.0, size)
+    at = np.linspace(0.0, 1.0, size)
+    at.flags.writeable = False
+    return at
 
 
 def interval_grades(low: ArrayLike, high: ArrayLike, size: int) -> Floats:
@@ -45,11 +50,19 @@ def distances(grades: Floats) -> tuple[Floats, Floats]:
     return np.sqrt(mass @ (1 - at) ** 2), np.sqrt(mass @ at**2)
 
 
+def measures(values: Floats, grades: Floats) -> Floats:
+    """[..., 3] each value with the two `distances` of its fuzzy set."""
+    found = np.empty((*values.shape, 3))
+    found[..., 0] = values
+    found[..., 1], found[..., 2] = distances(grades)
+    return found
+
+
 def scaled(values: ArrayLike, low: float, high: float) -> Floats:
     """Values placed on [0, 1] by their bounds. Equal bounds place everything in the middle."""
     if high <= low:
         return np.full(np.shape(values), 0.5)
-    return np.asarray(np.clip((np.asarray(values, float) - low) / (high - low), 0.0, 1.0))
+    return np.asarray(np.minimum(np.maximum((np.asarray(values, float) - low) / (high - low), 0.0), 1.0))
 
 
 def _denoised(grades: Floats) -> Floats:

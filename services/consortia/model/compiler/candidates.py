@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from consortia.model.common.arrays import Floats, Ints, floats, ints
+from consortia.model.common.arrays import Floats, Ints, ints
 from consortia.model.common.faults import quoted
 from consortia.model.compiler.capacity import NO_OFFER
 from consortia.model.compiler.context import Context
@@ -112,10 +112,12 @@ class CandidateIndex:
         ratings = self._context.ratings
         scale = ratings.scales[criterion]
         offered = candidates.offer != NO_OFFER
-        spans = np.tile(floats(scale.span(scale.criterion.default)), (len(offered), 1))
-        remains = ~offered & (candidates.company < len(ratings.company_index))
-        spans[remains] = ratings.company_spans(criterion)[candidates.company[remains]]
-        spans[offered] = ratings.offer_spans(criterion)[candidates.offer[offered]]
+        spans: Floats = ratings.offer_spans(criterion)[candidates.offer[offered]]
+        if len(spans) < len(offered):
+            spans, of_offers = np.full((len(offered), 2), scale.span(scale.criterion.default), float), spans
+            remains = ~offered & (candidates.company < len(ratings.company_index))
+            spans[remains] = ratings.company_spans(criterion)[candidates.company[remains]]
+            spans[offered] = of_offers
         if candidates.bids:
             bid = scale.spans(bid and bid.values.get(criterion) for bid in candidates.bids)
             spans = np.where(np.isnan(bid), spans, bid)

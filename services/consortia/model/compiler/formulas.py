@@ -69,7 +69,7 @@ def _costs(context: Context, options: ActivityOptions) -> Floats:
 def _cost_bounds(given: BoundsInput) -> Span:
     low = high = 0.0
     for options, pool in zip(given.activity_options, given.pools, strict=True):
-        costs = pool.costs()
+        costs = pool.costs
         if len(options.row) > options.size and not given.context.by_candidates:
             # A group pays several fixed costs and may miss a discount, so it can cost more than any company.
             costs = np.concatenate([costs, options.costs()])

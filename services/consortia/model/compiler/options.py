@@ -67,7 +67,8 @@ class ActivityOptions(NamedTuple):
     @property
     def possible_rows(self) -> Ints:
         """The candidates that are in some option, listed or not."""
-        return np.union1d(self.row, np.flatnonzero(self.sharing.most if self.sharing else []))
+        is_possible = np.bincount(self.row, minlength=len(self.candidates.company)) > 0
+        return (is_possible | (self.sharing.most != 0) if self.sharing else is_possible).nonzero()[0]
 
     def total(self, by_member: np.ndarray[tuple[int, ...], np.dtype[np.generic]]) -> Floats:
         """The sum over each option's members."""

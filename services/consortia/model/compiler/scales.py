@@ -1,9 +1,10 @@
 """Who sets the objectives' scales: the eligible candidates, or under `scaling: network` everyone."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,13 +30,15 @@ from consortia.model.schema.request import Request
 _MOST_PRICE_WARNINGS = 5
 
 
-class Pool(NamedTuple):
+@dataclass(frozen=True)
+class Pool:
     """The rows of a task's candidates that count for the scales."""
 
     task: Task
     candidates: Candidates
     rows: Ints
 
+    @functools.cached_property
     def costs(self) -> Floats:
         """Each one's price for the whole activity."""
         return self.candidates.costs()[self.rows]
@@ -138,7 +141,8 @@ def _rated(
         spans = np.concatenate([candidate_index.spans(pool.candidates, name)[pool.rows] for pool in pools])
         return Rated(spans, companies, company)
     edges, count = context.ratings.edge_values(name), len(context.companies)
-    inside = np.isin(edges.source, companies) & np.isin(edges.target, companies)
+    is_pooled = np.bincount(companies, minlength=count) > 0
+    inside = is_pooled[edges.source] & is_pooled[edges.target]
     pairs = np.minimum(edges.source, edges.target) * count + np.maximum(edges.source, edges.target)
     return Rated(
         edges.spans[inside],
@@ -169,7 +173,7 @@ def _fitted(context: Context, objective: CompiledObjective, rated: Rated) -> Fit
 def _warn_of_low_prices(context: Context, pools: Sequence[Pool]) -> None:
     found = []
     for pool in pools:
-        costs = pool.costs()
+        costs = pool.costs
         if len(costs) > 1 and SUSPECT_RATIO * costs.min() < (following := np.partition(costs, 1)[1]):
             company = context.companies[pool.candidates.company[pool.rows[costs.argmin()]]]
             own, other = (

@@ -19,7 +19,7 @@ def score(problem: Problem, choices: Ints, starts: Floats) -> Floats:
         return measures
     for chosen in choices.T:
         measures += problem.options.measures[chosen]
-    for objective, kind in enumerate(objectives.kind):
+    for objective, kind in enumerate(objectives.kind.tolist()):
         column = measures[:, objective]
         if kind == ObjectiveKind.EDGE:
             column[:] = edge_measures(problem, choices, objective)
@@ -38,13 +38,13 @@ def score(problem: Problem, choices: Ints, starts: Floats) -> Floats:
 
 
 def one_cell(problem: Problem, objective: int, values: Floats) -> Floats:
-    """The measures [K, 3] of a built-in objective's values."""
+    """The measures [..., 3] of a built-in objective's values."""
     low, high = problem.objectives.low[objective], problem.objectives.high[objective]
     if problem.on_ratio_scale[objective]:
         merit = low / np.maximum(values, low)
     else:
         merit = 1 - fuzzy.scaled(values, low, high)
-    return np.column_stack([values, *fuzzy.distances(fuzzy.interval_grades(merit, merit, problem.base_size))])
+    return fuzzy.measures(values, fuzzy.interval_grades(merit, merit, problem.base_size))
 
 
 def closeness(measures: Floats, weights: Floats) -> Floats:
@@ -64,16 +64,22 @@ def edge_measures(problem: Problem, choices: Ints, objective: int, own: Ints | N
     if own is None:
         own = np.arange(cells.first_cell[objective], cells.first_cell[objective + 1])
     source, target, weight = cells.source[own], cells.target[own], cells.weight[own]
-    column = int(np.count_nonzero(problem.objectives.kind[:objective] == ObjectiveKind.EDGE))
-    parts = []
-    for batch in np.array_split(choices, min(len(choices), 1 + len(choices) * len(weight) // _BATCH)):
+    column, parts, step = edge_column(problem, objective), [], 1 + _BATCH // max(len(weight), 1)
+    for batch in (choices[first : first + step] for first in range(0, len(choices), step)):
         between = _between_options(problem, batch[:, source].ravel(), batch[:, target].ravel(), column)
         parts.append(weight @ between.reshape(len(batch), len(weight), 3))
     return np.concatenate(parts)
 
 
+def edge_column(problem: Problem, objective: int) -> int:
+    """An EDGE objective's column in `problem.relations`."""
+    return int(problem.objectives.kind[:objective].tolist().count(ObjectiveKind.EDGE))
+
+
 def _between_options(problem: Problem, source: Ints, target: Ints, column: int) -> Floats:
     first, members = problem.options.first_member, problem.members
+    if len(members.company) == len(first) - 1:
+        return _between_companies(problem, members.company[source], members.company[target], column)
     size = np.diff(first)
     # Spread each pair of options over its source's members, then over its target's.
     pair = np.repeat(np.arange(len(source)), size[source])
@@ -90,13 +96,11 @@ def _between_options(problem: Problem, source: Ints, target: Ints, column: int) 
 def _between_companies(problem: Problem, source: Ints, target: Ints, column: int) -> Floats:
     relations = problem.relations
     count = len(relations.first_edge) - 1
-    measures = np.where((source == target)[:, None], relations.itself[column], relations.absent[column])
-    if len(relations.neighbour):
-        keys, wanted = owners(relations.first_edge) * count + relations.neighbour, source * count + target
-        edge = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-        listed = keys[edge] == wanted
-        measures[listed] = relations.measures[edge[listed], column]
-    return np.asarray(measures)
+    keys = np.concatenate([owners(relations.first_edge) * count + relations.neighbour, [count**2]])
+    edge = keys.searchsorted(wanted := source * count + target)
+    listed = relations.measures.reshape(-1, len(relations.absent), 3)[:, column]
+    table = np.concatenate([listed, [relations.absent[column], relations.itself[column]]])
+    return np.asarray(table.take(np.where(keys[edge] == wanted, edge, len(listed) + (source == target)), 0))
 
 
 def _risk(problem: Problem, choices: Ints) -> Floats:

@@ -37,7 +37,7 @@ class ScreeningResult(NamedTuple):
     @property
     def breach_counts(self) -> Floats:
         """For each candidate, the number of breaches that count against it."""
-        return floats(np.sum([np.zeros(len(self.allowed)), *self.counted.values()], axis=0))
+        return floats(sum(self.counted.values(), np.zeros(len(self.allowed))))
 
 
 class Screen:
@@ -59,11 +59,9 @@ class Screen:
             remove(screened, candidates, passes, rule, index)
         for index, constraint in self._constraints(task, soft=True):
             known = [name for name, criterion in task.tolerated if criterion == constraint.criterion]
-            fails, is_known = (
-                ~self._passes(index, candidates),
-                np.isin(candidates.company, self._context.indices(known)),
-            )
-            screened.breaches[index], screened.counted[index] = fails, fails & ~is_known
+            fails = screened.breaches[index] = screened.counted[index] = ~self._passes(index, candidates)
+            if known:
+                screened.counted[index] = fails & ~np.isin(candidates.company, self._context.indices(known))
         return screened
 
     def hard_rules(self, task: Task, candidates: Candidates) -> Iterator[tuple[str, int | None, Bools]]:
@@ -103,9 +101,10 @@ class Screen:
 
     def _compare(self, constraint: Constraint, spans: Floats) -> Bools:
         scale = self._context.ratings.scales[constraint.criterion]
-        if np.isnan(spans).any() and scale.criterion.is_category:
+        has_missing = np.isnan(spans).any()
+        if has_missing and scale.criterion.is_category:
             self._context.warn(missing_values(constraint.criterion, "fail every constraint on it"))
-        elif np.isnan(spans).any():
+        elif has_missing:
             self._context.warn(missing_values(constraint.criterion))
             spans = np.where(np.isnan(spans), scale.worst(self._context.bounds(constraint.criterion)), spans)
         return scale.passing(spans, constraint.op, constraint.value)

@@ -189,8 +189,8 @@ class Problem(NamedTuple):
     @property
     def on_ratio_scale(self) -> Bools:
         """[M] the objectives that are scaled as `low` / value, and not from `low` to `high`."""
-        kind, low = self.objectives.kind, self.objectives.low
-        return np.isin(kind, (ObjectiveKind.TOTAL, ObjectiveKind.MAKESPAN)) & (low > 0) & self.ratio_scales
+        kinds = (ObjectiveKind.TOTAL, ObjectiveKind.MAKESPAN) if self.ratio_scales else ()
+        return np.array([kind in kinds for kind in self.objectives.kind.tolist()]) & (self.objectives.low > 0)
 
 
 class Front(NamedTuple):

@@ -71,6 +71,7 @@ class Scale:
         self._numbers = {folded(label): number for label, number in numbers.items()} | numbers
         natural = {"percentage": (0.0, 100.0), "binary": (0.0, 1.0), "linguistic": (0.0, 1.0)}
         self.fixed_bounds = criterion.range or natural.get(criterion.type)
+        self._grades_by_size: dict[int, Floats] = {}
 
     def span(self, value: Any) -> Span:
         """A value's two ends. Raises ValueError, in the user's terms, if it is of the wrong type."""
@@ -149,9 +150,10 @@ class Scale:
     def grades(self, spans: Floats, bounds: Span, size: int) -> Floats:
         """The fuzzy sets [n, size] of spans that are not missing, turned so that higher is better."""
         if self.criterion.terms:
-            grades = self._term_grades(size)[
-                np.rint(spans[:, 0] * (len(self.criterion.terms) - 1)).astype(int)
-            ]
+            if size not in self._grades_by_size:
+                self._grades_by_size[size] = self._term_grades(size)
+            term = np.rint(spans[:, 0] * (len(self.criterion.terms) - 1)).astype(int)
+            grades = self._grades_by_size[size][term]
         else:
             low, high = fuzzy.scaled(spans, *bounds).T
             grades = fuzzy.interval_grades(low, high, size)
@@ -202,4 +204,4 @@ class FittedScale(NamedTuple):
             grades = fuzzy.interval_grades(merits[:, 0], merits[:, 1], self.size)
         else:
             grades = self.scale.grades(spans, self.bounds, self.size)
-        return np.column_stack([spans.mean(axis=1), *fuzzy.distances(grades)])
+        return fuzzy.measures((spans[:, 0] + spans[:, 1]) / 2, grades)

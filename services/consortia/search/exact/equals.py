@@ -14,6 +14,7 @@ from consortia.model.common.builtin_objectives import traits_of
 from consortia.model.compiler.scoring import score
 from consortia.model.messages.problem import TOLERANCE, VALUE, Front, Problem
 from consortia.search.exact.enumeration import enumerate_teams
+from consortia.search.exact.shared_sums import may_share_sums
 from consortia.search.front.archive import FEWEST_BREACHES, Archive, copy_archive, members, new_archive
 from consortia.search.heuristics.construction import fill_starts
 from consortia.search.relaxation import DualBound, bound_from_duals, no_duals
@@ -38,26 +39,30 @@ def first_of_equals(problem: Problem, front: Front, must_stop: Callable[[], bool
     """
     if not len(front.choices) or must_stop():
         return front
-    values = score(problem, front.choices, front.starts)[..., VALUE]
+    parts = problem.options.measures[:, traits_of(problem.objectives.kind).linear, VALUE]
+    rows = np.flatnonzero(may_share_sums(parts, problem.activities.first_option, front.choices))
+    if not len(rows):
+        return front
+    choices, starts = front.choices.copy(), front.starts.copy()
+    values = score(problem, choices[rows], starts[rows])[..., VALUE]
     usable = np.flatnonzero(kept := _within_reach(problem, values))
     prepared = prepare(restricted(problem, kept), keep_dominated=True)
     assert prepared, "the front's own teams are feasible"
     original, finder = usable[prepared.original], _Finder(prepared, must_stop)
     teams = [
         _Tie(np.searchsorted(original, choice), row)
-        for choice, row in zip(front.choices, values, strict=True)
+        for choice, row in zip(choices[rows], values, strict=True)
     ]
     for rest_is_free in (False, True):
         finder.settle(teams[0], rest_is_free, finder.work + _EFFORT_FOR_PASS)
         stop_at = finder.work + (_EFFORT_FOR_RUNNERS_UP if rest_is_free else _EFFORT_FOR_PASS)
         for team in teams[1:]:
             finder.settle(team, rest_is_free, stop_at)
-    choices = original[ints([team.choice for team in teams])]
-    starts = [
-        own if team.starts is None else team.starts for team, own in zip(teams, front.starts, strict=True)
-    ]
+    for row, team in zip(rows, teams, strict=True):
+        if team.starts is not None:
+            choices[row], starts[row] = original[team.choice], team.starts
     equals = [(team.choice, team.equal) for team in teams if team.equal is not None]
-    return front._replace(choices=choices, starts=np.array(starts), equals=original[ints(equals)])
+    return front._replace(choices=choices, starts=starts, equals=original[ints(equals)])
 
 
 def _within_reach(problem: Problem, values: Floats) -> Bools:

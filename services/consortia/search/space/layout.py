@@ -71,7 +71,7 @@ def prepare(problem: Problem, *, keep_dominated: bool = False) -> PreparedProble
     original = np.arange(len(problem.options.cost))
     compared = keep_dominated
     while True:
-        windows = windows_of(timing_of(_with_makespan_deadline(problem)))
+        windows = windows_of(timing := timing_of(_with_makespan_deadline(problem)))
         kept = windows.possible()
         if kept.all():
             contention = contention_of(problem, windows)
@@ -80,7 +80,7 @@ def prepare(problem: Problem, *, keep_dominated: bool = False) -> PreparedProble
             if kept.all() and not compared:
                 kept, compared = undominated(problem, contention, windows), True
             if kept.all():
-                return _lay_out(problem, ints(original), windows, constraints, contention)
+                return _lay_out(problem, ints(original), timing, windows, constraints, contention)
         if not np.logical_or.reduceat(kept, problem.activities.first_option[:-1]).all():
             return None
         problem, original = restricted(problem, kept), original[kept]
@@ -89,7 +89,8 @@ def prepare(problem: Problem, *, keep_dominated: bool = False) -> PreparedProble
 def _canonical(value: T) -> T:
     """The same with one array type for each field, or numba would compile every kernel again."""
     if isinstance(value, np.ndarray):
-        array: Any = np.require(value, np.float64 if value.dtype.kind == "f" else np.int64, ["C", "W", "A"])
+        kind = np.float64 if value.dtype.kind == "f" else np.int64
+        array: Any = value if value.dtype == kind and value.flags.carray else np.array(value, kind, order="C")
         return array  # type: ignore[no-any-return]
     return type(value)(*map(_canonical, value)) if isinstance(value, tuple) else value
 
@@ -101,7 +102,12 @@ def _with_makespan_deadline(problem: Problem) -> Problem:
 
 
 def _lay_out(
-    problem: Problem, original: Ints, windows: Windows, constraints: LinearConstraints, contention: Contention
+    problem: Problem,
+    original: Ints,
+    timing: Timing,
+    windows: Windows,
+    constraints: LinearConstraints,
+    contention: Contention,
 ) -> PreparedProblem:
     first, activity = problem.activities.first_option, ints(owners(problem.activities.first_option))
     measures, weight = problem.options.measures, problem.objectives.weight
@@ -122,7 +128,6 @@ def _lay_out(
         1e-13 * np.abs(exposure).max(initial=0) * len(first)
     )
 
-    timing = timing_of(_with_makespan_deadline(problem))
     objective_space = _objective_space(problem, _spreads(problem, values, max_change, exposure), tolerance)
     space = Space(
         first_option=first,
@@ -140,7 +145,7 @@ def _lay_out(
             objective_space.partner_count != ABSENT or len(partners.excluded) or 1 in constraints.tallies.cap
         ),
     )
-    order = problem.planned_order if problem.planned_order.size else _by_urgency(problem, windows)
+    order = problem.planned_order if problem.planned_order.size else _by_urgency(problem, timing, windows)
     return PreparedProblem(space, problem, original, tolerance, windows.latest, order)
 
 
@@ -198,13 +203,12 @@ def _objective_space(problem: Problem, spread: Floats, tolerance: Floats) -> Obj
     )
 
 
-def _by_urgency(problem: Problem, windows: Windows) -> Ints:
+def _by_urgency(problem: Problem, timing: Timing, windows: Windows) -> Ints:
     """The first activity list, by the latest-start-time priority rule.
 
     Where no deadline sets a latest start, it is as if everything were due on one late day.
     """
     activities = problem.activities
-    timing = timing_of(problem)
     horizon = windows.earliest.max() + timing.shortest.sum()
     precedences = Precedences.from_arrays(activities)
     starts, due = precedences.limits_to_end_by(horizon)

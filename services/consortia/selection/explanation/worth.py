@@ -12,13 +12,15 @@ from consortia.model.compiler.candidates import CandidateIndex
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.objectives import CompiledObjective
 from consortia.model.compiler.scoring import closeness, one_cell
-from consortia.model.messages.problem import VALUE
+from consortia.model.messages.problem import TO_IDEAL, TO_WORST, VALUE
 from consortia.model.network.scale import FittedScale
 from consortia.model.schema.explanation import Worth
 from consortia.model.schema.selection import ObjectiveInfo
 
 _NOISE = 1e-9
-_SAMPLES, _REFINEMENTS = 256, 4
+_MAGNITUDES = np.append(0, np.geomspace(1e-12, 1e6, 63))
+"""The extra costs that are tried first, as multiples of the highest cost."""
+_SUBDIVISIONS, _REFINEMENTS = np.linspace(0, 1, len(_MAGNITUDES)), 6
 
 
 class _Cells(NamedTuple):
@@ -39,23 +41,29 @@ def worth_in_money(compiled: Compiled, figures: Floats, choice: Ints) -> list[Wo
     cost = next((m for m, each in enumerate(objectives) if each.name == TOTAL_COST and each.weight), None)
     if cost is None or not _has_scale(compiled, cost):
         return []
-    found = []
+    steps, better, worse = {}, np.array([figures] * len(objectives)), np.array([figures] * len(objectives))
     for column, objective in enumerate(objectives):
         if column == cost or not objective.weight or not _has_scale(compiled, column):
             continue
         step = _step(compiled, column)
-        gain, loss = (_change(compiled, column, figures, choice, sign * step) for sign in (-1, 1))
-        better, worse = figures.copy(), figures.copy()
-        if gain is not None:
-            better[column] += gain
-        elif loss is not None:
-            worse[column] += loss
-        else:
-            continue
-        extra = _extra_cost(compiled, cost, better, worse)
-        detail = _detail(objective.info, step, extra, compiled.context.network.currency)
-        found.append(Worth(criterion=objective.name, step=step, cost=extra, detail=detail))
-    return found
+        for sign, teams in ((-1, better), (1, worse)):
+            if (change := _change(compiled, column, figures, choice, sign * step)) is not None:
+                teams[column, column] += change
+                steps[column] = step
+                break
+    currency, extras = (
+        compiled.context.network.currency,
+        _extra_costs(compiled, cost, better[[*steps]], worse[[*steps]]),
+    )
+    return [
+        Worth(
+            criterion=objectives[column].name,
+            step=step,
+            cost=extra,
+            detail=_detail(objectives[column].info, step, extra, currency),
+        )
+        for (column, step), extra in zip(steps.items(), extras, strict=True)
+    ]
 
 
 def _has_scale(compiled: Compiled, column: int) -> bool:
@@ -96,7 +104,8 @@ def _criterion_change(fitted: FittedScale, cells: _Cells, step: float) -> Floats
     spans = np.where(np.isnan(cells.spans), fitted.scale.worst(fitted.bounds), cells.spans)
     if fitted.scale.criterion.type not in ("binary", "linguistic"):
         step /= cells.part.sum()
-    change = fitted.measures((spans + step).clip(*fitted.bounds)) - fitted.measures(spans)
+    both = fitted.measures(np.concatenate([(spans + step).clip(*fitted.bounds), spans]))
+    change = both[: len(spans)] - both[len(spans) :]
     return np.append(cells.part @ change[:, VALUE], cells.weight @ change[:, VALUE + 1 :])
 
 
@@ -134,20 +143,28 @@ def _edge_spans(compiled: Compiled, objective: CompiledObjective, source: Ints, 
     return table[np.where(source == target, -1, np.where(keys[edge] == wanted, edge, -2))]
 
 
-def _extra_cost(compiled: Compiled, cost: int, better: Floats, worse: Floats) -> float | None:
-    """How much more `better` can cost before it falls behind `worse`. None if it never does."""
+def _extra_costs(compiled: Compiled, cost: int, better: Floats, worse: Floats) -> list[float | None]:
+    """How much more each of `better` [n, M, 3] can cost before it falls behind `worse`. None if it never does."""
     problem, weights = compiled.problem, floats([objective.weight for objective in compiled.objectives])
-    paid, target = better[cost, VALUE], closeness(worse, weights)
-    most = max(paid, problem.objectives.high[cost]) * 1e6
-    extras = np.append(0, np.geomspace(most * 1e-18, most, _SAMPLES - 1))
-    teams = np.tile(better, (_SAMPLES, 1, 1))
+    paid, target, rows = (
+        better[:, cost, VALUE, None],
+        closeness(worse, weights)[:, None],
+        np.arange(len(better)),
+    )
+    rest = (weights @ better - weights[cost] * better[:, cost])[:, None]
+    extras = np.maximum(paid, problem.objectives.high[cost]) * _MAGNITUDES
+    is_bounded = np.zeros(len(better), bool)
     for _ in range(_REFINEMENTS):
-        teams[:, cost] = one_cell(problem, cost, paid + extras)
-        behind = np.flatnonzero(closeness(teams[1:], weights) <= target)
-        if not len(behind):
-            return None
-        extras = np.linspace(extras[behind[0]], extras[behind[0] + 1], _SAMPLES)
-    return float(f"{extras[-1]:.7g}")
+        sums = rest + weights[cost] * one_cell(problem, cost, paid + extras[:, 1:])
+        behind = sums[..., TO_WORST] / (sums[..., TO_IDEAL] + sums[..., TO_WORST]) <= target
+        is_bounded |= behind.any(axis=1)
+        behind[:, -1] = True
+        low, high = (extras[rows, behind.argmax(axis=1) + end, None] for end in (0, 1))
+        extras = low + (high - low) * _SUBDIVISIONS
+    return [
+        float(f"{extra:.7g}") if known else None
+        for extra, known in zip(extras[:, -1], is_bounded, strict=True)
+    ]
 
 
 def _detail(info: ObjectiveInfo, step: float, extra: float | None, currency: str | None) -> str:
