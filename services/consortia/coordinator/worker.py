@@ -57,17 +57,24 @@ class Worker:
                 runs.create_task(self._run(claim))
 
     async def _claim(self, token: str) -> pb.Claim:
-        while True:
-            call = pb.ClaimSelectionRequest(
-                token=token,
-                wait=_CLAIM_WAIT,
-                tokens_in_hand=self._suspect_by_token,
-                knows_scaling=True,
-                refuse_suspects=any(self._suspect_by_token.values()),
-            )
-            answer = await poll(self._queue.ClaimSelection(call, timeout=_CLAIM_WAIT + 10))
-            if answer and answer.HasField("claim"):
-                return answer.claim
+        answer = None
+        with suppress(DomainError):
+            answer = await self._ask(token, is_new=True)
+        while not (answer and answer.HasField("claim")):
+            answer = await poll(self._ask(token, is_new=False))
+        return answer.claim
+
+    async def _ask(self, token: str, *, is_new: bool) -> pb.ClaimSelectionResponse:
+        call = pb.ClaimSelectionRequest(
+            token=token,
+            token_is_new=is_new,
+            wait=_CLAIM_WAIT,
+            tokens_in_hand=self._suspect_by_token,
+            knows_scaling=True,
+            refuse_suspects=any(self._suspect_by_token.values()),
+        )
+        # A token is new only once, so the channel must not send that call again.
+        return await self._queue.ClaimSelection(call, timeout=_CLAIM_WAIT + 10, wait_for_ready=not is_new)
 
     async def _run(self, claim: pb.Claim) -> None:
         token, lease = claim.lease.token, Lease(self._queue, claim)

@@ -66,6 +66,10 @@ class Call:
         """One of this tenant's stored networks, by default its latest version. Raises `NotFound`."""
         return await self._gateway.networks.get(self.tenant, network_id, version)
 
+    def last_seen(self, network_id: str) -> StoredNetwork | None:
+        """A network as this gateway last saw it, without asking the casebase."""
+        return self._gateway.networks.last_seen(self.tenant, network_id)
+
     async def compute(self, size: int, function: Callable[..., T], *args: object) -> T:
         """`function(*args)` off the loop: in a worker process if `size`, in bytes, is large."""
         return await self._gateway.offload.run(size, function, *args)

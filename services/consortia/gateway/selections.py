@@ -8,11 +8,13 @@ from fastapi import Response
 from consortia.gateway import documents
 from consortia.gateway.caller import Call
 from consortia.gateway.http.responses import json_response
+from consortia.gateway.offload import LARGE
 from consortia.model.common.faults import InvalidInput
 from consortia.model.schema.alternative import Alternative
-from consortia.runtime.errors import NotFound, Transient
+from consortia.runtime.errors import NotFound, Outdated, StaleVersion, Transient
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import (
+    CreateSelectionIfLatestRequest,
     CreateSelectionRequest,
     GetAlternativeRequest,
     GetSelectionRequest,
@@ -31,6 +33,8 @@ async def create_selection(caller: Call, raw: bytes, key: Idempotency) -> Select
     creation = CreateSelectionRequest(tenant=caller.tenant, idempotency=key)
     read = await caller.compute(len(raw), documents.read_own_request, raw, caller.limits)
     if isinstance(read, documents.NetworkReference):
+        if created := await _on_cached_network(caller, raw, read.network_id, key):
+            return created
         try:
             stored = await caller.network(read.network_id)
             read = await stored.compute(documents.read_request, raw, caller.limits)
@@ -44,6 +48,22 @@ async def create_selection(caller: Call, raw: bytes, key: Idempotency) -> Select
         creation.network_id, creation.network_version = stored.id, stored.version
     creation.request, creation.heading = read
     return (await caller.casebase.CreateSelection(creation)).selection
+
+
+async def _on_cached_network(
+    caller: Call, raw: bytes, network_id: str, key: Idempotency
+) -> SelectionRecord | None:
+    """Queue a small selection in one call. None if it is refused, since the cached version may be the cause."""
+    if (stored := caller.last_seen(network_id)) and max(len(raw), len(stored.json)) < LARGE:
+        with suppress(InvalidInput, NotFound, StaleVersion, Outdated):
+            request, heading = await stored.compute(documents.read_request, raw, caller.limits)
+            creation = CreateSelectionRequest(
+                tenant=caller.tenant, idempotency=key, request=request, heading=heading
+            )
+            creation.network_id, creation.network_version = stored.id, stored.version
+            call = CreateSelectionIfLatestRequest(creation=creation)
+            return (await caller.casebase.CreateSelectionIfLatest(call)).selection
+    return None
 
 
 async def read_selection(caller: Call, selection_id: str, wait: float = 0) -> SelectionRecord:

@@ -6,6 +6,7 @@ A version never changes, so it is cached, and only its number is asked for again
 import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
+from weakref import WeakValueDictionary
 
 from prometheus_client import Counter
 
@@ -54,6 +55,17 @@ class NetworkReader:
     def __init__(self, casebase: "CasebaseServiceAsyncStub", offload: Offload, cache_bytes: int) -> None:
         self._casebase, self._offload = casebase, offload
         self._cache = SizedCache[StoredNetwork](cache_bytes, keep_latest=False)
+        self._latest = WeakValueDictionary[tuple[str, str], StoredNetwork]()
+
+    def last_seen(self, tenant: str, network_id: str) -> StoredNetwork | None:
+        """The version that was the latest when last asked for, if it is cached. It may be outdated by now."""
+        if (
+            not (network := self._latest.get((tenant, network_id)))
+            or (tenant, network.id, network.version) not in self._cache
+        ):
+            return None
+        _HITS.inc()
+        return self._cache[tenant, network.id, network.version]
 
     async def get(self, tenant: str, network_id: str, version: int | None) -> StoredNetwork:
         """This version, or the latest. Even on a hit, the casebase confirms that the network still exists."""
@@ -69,4 +81,7 @@ class NetworkReader:
 
         key = (tenant, record.id, record.version)
         (_HITS if key in self._cache else _MISSES).inc()
-        return await self._cache.get(key, load)
+        network = await self._cache.get(key, load)
+        if version is None:
+            self._latest[tenant, record.id] = network
+        return network

@@ -10,7 +10,7 @@ from consortia.ranking.order import TIE
 SAMPLES = 1000
 """Weight vectors drawn. A share's standard error is then at most 0.016."""
 
-_BLOCK = 50_000
+_BLOCK = 15_000
 """Closeness values computed at a time, so that they stay in the processor's cache."""
 
 
@@ -53,9 +53,10 @@ def rank_shares(method: Method, tiers: Ints, free: Bools, ranks: int, seed: int)
         merit = method.closeness(samples[first : first + step])
         if tiers.any():
             merit -= 2 * tiers
-        best = np.partition(merit, count - ranks, axis=1)[:, count - ranks :]
-        sample, row = np.divmod(np.flatnonzero(merit >= best.min(axis=1, keepdims=True) - TIE), count)
-        ahead = np.count_nonzero(best[sample] > merit[sample, row, None] + TIE, axis=1)
+        best = np.partition(merit, count - ranks, axis=1)[:, count - ranks :].T.copy()
+        found = (merit >= best[0, :, None] - TIE).ravel().nonzero()[0]
+        sample, row = np.divmod(found, count)
+        ahead = (best.take(sample, axis=1) > merit.take(found) + TIE).sum(axis=0)
         np.add.at(tally, (row * ranks + ahead)[ahead < ranks], 1.0)
     return tally.reshape(count, ranks) / SAMPLES
 

@@ -36,7 +36,7 @@ class Peers:
 
     A call to a full or unreachable role is retried until its timeout has passed, or for `retry_seconds` if
     that is shorter. Each attempt has the whole timeout, so that waiting for a free replica does not cut a
-    search short.
+    search short. A unary call with `wait_for_ready=False` is tried only once.
     """
 
     def __init__(self, settings: RuntimeSettings, retry_seconds: float = float("inf")) -> None:
@@ -103,13 +103,22 @@ class _Channel:
 
         return functools.cache(adapted)
 
-    async def _call(self, method: Any, request: Any, *, timeout: float | None = None) -> Any:  # noqa: ASYNC109
+    async def _call(
+        self,
+        method: Any,
+        request: Any,
+        *,
+        timeout: float | None = None,  # noqa: ASYNC109
+        wait_for_ready: bool = True,
+    ) -> Any:
         attempts = self._attempts(timeout)
         while True:
             try:
                 with self.transport().using(method) as call:
                     return await call(request, timeout=attempts.timeout, metadata=self._metadata())
             except grpc.aio.AioRpcError as error:
+                if not wait_for_ready:
+                    raise from_rpc_error(error, self._role) from None
                 await attempts.pause_or_raise(error)
 
     async def _stream(

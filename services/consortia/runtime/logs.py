@@ -1,5 +1,6 @@
 """One JSON object a line on standard error, for our events and our libraries' alike."""
 
+import functools
 import logging
 import re
 import sys
@@ -62,7 +63,12 @@ def hide(secrets: Iterable[str]) -> None:
 
 
 def _redact(_logger: Any, _method: str, event: EventDict) -> EventDict:
-    return {name: _HIDDEN if _SECRET_FIELD.search(name) else _clean(value) for name, value in event.items()}
+    return {name: _HIDDEN if _is_secret(name) else _clean(value) for name, value in event.items()}
+
+
+@functools.lru_cache(256)
+def _is_secret(field: str) -> bool:
+    return bool(_SECRET_FIELD.search(field))
 
 
 def _clean(value: Any) -> Any:

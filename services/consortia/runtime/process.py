@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Sequence
-from contextlib import AbstractAsyncContextManager
+from contextlib import AbstractAsyncContextManager, suppress
 from typing import Protocol
 
 import structlog
@@ -45,6 +45,7 @@ def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -
         sys.setswitchinterval(0.001)
     # Most objects die with their call, and by default the collector looks at them all well before that.
     gc.set_threshold(20_000)
+    _wake_without_preempting()
     export_expiry(settings)
     process = _Process(name)
     host = settings.metrics_host or settings.listen_host
@@ -55,6 +56,15 @@ def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -
     ):
         uvloop.run(process.serve(lifespan, settings.port_of(name)))
     log.info("stopped")
+
+
+def _wake_without_preempting() -> None:
+    """A woken thread would take the core only to wait for the interpreter, which its waker still holds."""
+    if sys.platform == "linux":
+        # Threads inherit the policy. A sandbox may refuse it, and an operator's choice of another stands.
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 class _Process:

@@ -38,28 +38,35 @@ def unpack_array(message: Doubles | Integers) -> np.ndarray[Any, Any]:
     """An array message as a writable NumPy array of its shape."""
     # A copy, because numba would compile its kernels again for read-only arrays.
     flat = np.frombuffer(message.data, _DTYPES[message.DESCRIPTOR])
-    return flat.reshape(tuple(message.shape) or (0,)).copy()
+    return flat.reshape(message.shape[:] or [0]).copy()
 
 
 def _fill(message: Any, value: Any) -> None:
-    if isinstance(message, Doubles | Integers):
+    if (dtype := _DTYPES.get(message.DESCRIPTOR)) is not None:
         message.shape.extend(value.shape)
-        message.data = value.astype(_DTYPES[message.DESCRIPTOR], casting="same_kind", copy=False).tobytes()
+        message.data = value.astype(dtype, casting="same_kind", copy=False).tobytes()
         return
     message.SetInParent()
-    for name, item in value._asdict().items():
-        field = message.DESCRIPTOR.fields_by_name[name]
+    for (name, is_repeated, is_message), item in zip(
+        _layout(message.DESCRIPTOR, value._fields), value, strict=True
+    ):
         if item is None:
             continue
-        if field.is_repeated and field.message_type:
+        if is_repeated and is_message:
             for element in item:
                 _fill(getattr(message, name).add(), element)
-        elif field.is_repeated:
+        elif is_repeated:
             getattr(message, name).extend(item)
-        elif field.message_type:
+        elif is_message:
             _fill(getattr(message, name), item)
         else:
             setattr(message, name, item.item() if isinstance(item, np.generic) else item)
+
+
+@functools.cache
+def _layout(descriptor: Any, names: tuple[str, ...]) -> list[tuple[str, bool, bool]]:
+    fields = (descriptor.fields_by_name[name] for name in names)
+    return [(field.name, field.is_repeated, bool(field.message_type)) for field in fields]
 
 
 @functools.cache

@@ -33,7 +33,6 @@ from consortia.runtime.workers import off_loop
 from consortia.selection.diagnosis import diagnose
 from consortia.selection.doubts import find_doubts
 from consortia.selection.explanation import explain
-from consortia.selection.explanation.beaten import beaten_companies
 from consortia.selection.exploration import correlation_warnings, retrieve_cases
 from consortia.selection.fronts import gaps, no_teams
 from consortia.selection.history import RetrievedCases
@@ -136,9 +135,7 @@ class _Run:
             standings = await self._roles.rank(task)
             rows = reevaluation.kept[standings.order]
             alternatives = await off_loop(_alternatives, compiled, reevaluation, rows, standings, retrieved)
-            choice, starts = front.choices[rows[0]], front.starts[rows[0]]
-            explanation = await explain(compiled, alternatives, choice, starts, front.equals)
-            explanation.beaten = await off_loop(beaten_companies, compiled, front.choices[rows])
+            explanation = await off_loop(explain, compiled, alternatives, front, rows)
             doubts, untested = await find_doubts(self._solver, alternatives)
         ids = [alternatives[place].id for place in np.argsort(standings.order)]
         withdrawals = (

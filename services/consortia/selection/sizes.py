@@ -30,9 +30,9 @@ def working_bytes(job: Job) -> int:
     request, offers = job.request, job.ratings.offers_of
     candidates = sum(len(offers.get(a.resource or "", ())) for p in request.projects for a in p.activities)
     cells = candidates * (4 + request.terms_per_candidate)
-    return _MEMORY_PER_CELL * cells + _MEMORY_PER_ANSWER_BYTE * most_alternatives(job) * _alternative_bytes(
-        job
-    )
+    each = _alternative_bytes(job)
+    answer = max(each, min(request.options.max_alternatives * each, job.answer_bytes))
+    return _MEMORY_PER_CELL * cells + _MEMORY_PER_ANSWER_BYTE * answer
 
 
 def _alternative_bytes(job: Job) -> int:
@@ -60,10 +60,10 @@ def _partner_bytes(job: Job, resource: str) -> int:
     ratings = job.ratings
     if (offers := ratings.offers_of.get(resource)) is None:
         return 0
-    sample = ratings.offer_company[offers[:: max(1, len(offers) // _SAMPLED_OFFERS)]]
-    companies = (ratings.network.companies[index] for index in sample)
-    return _PARTNER + max(_size(company.id, company.name) for company in companies)
+    sample = ratings.offer_company[offers[:: max(1, len(offers) // _SAMPLED_OFFERS)]].tolist()
+    companies = map(ratings.network.companies.__getitem__, sample)
+    return _PARTNER + max([_size(company.id, company.name) for company in companies])
 
 
 def _size(*texts: str | None) -> int:
-    return sum(len(text.encode(errors="replace")) for text in texts if text)
+    return len("".join(filter(None, texts)).encode(errors="replace"))

@@ -501,6 +501,46 @@ class CreateSelectionResponse(_message.Message):
 Global___CreateSelectionResponse: _TypeAlias = CreateSelectionResponse  # noqa: Y015
 
 @_typing.final
+class CreateSelectionIfLatestRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CREATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def creation(self) -> Global___CreateSelectionRequest: ...
+    def __init__(
+        self,
+        *,
+        creation: Global___CreateSelectionRequest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["creation", b"creation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["creation", b"creation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateSelectionIfLatestRequest: _TypeAlias = CreateSelectionIfLatestRequest  # noqa: Y015
+
+@_typing.final
+class CreateSelectionIfLatestResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SELECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def selection(self) -> Global___SelectionRecord: ...
+    def __init__(
+        self,
+        *,
+        selection: Global___SelectionRecord | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateSelectionIfLatestResponse: _TypeAlias = CreateSelectionIfLatestResponse  # noqa: Y015
+
+@_typing.final
 class GetSelectionRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

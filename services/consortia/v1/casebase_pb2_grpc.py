@@ -67,6 +67,11 @@ class CasebaseServiceStub:
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionResponse.FromString,
                 _registered_method=True)
+        self.CreateSelectionIfLatest = channel.unary_unary(
+                '/consortia.v1.CasebaseService/CreateSelectionIfLatest',
+                request_serializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestResponse.FromString,
+                _registered_method=True)
         self.GetSelection = channel.unary_unary(
                 '/consortia.v1.CasebaseService/GetSelection',
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.GetSelectionRequest.SerializeToString,
@@ -153,6 +158,13 @@ class CasebaseServiceServicer:
 
     def CreateSelection(self, request, context):
         """Answers once the selection is durable. Refused when the tenant's queue is full.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateSelectionIfLatest(self, request, context):
+        """The same, but refused if the network has a later version. It spares a caller that has one cached from asking.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -250,6 +262,11 @@ def add_CasebaseServiceServicer_to_server(servicer, server):
                     servicer.CreateSelection,
                     request_deserializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionResponse.SerializeToString,
+            ),
+            'CreateSelectionIfLatest': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateSelectionIfLatest,
+                    request_deserializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestResponse.SerializeToString,
             ),
             'GetSelection': grpc.unary_unary_rpc_method_handler(
                     servicer.GetSelection,
@@ -462,6 +479,33 @@ class CasebaseService:
             '/consortia.v1.CasebaseService/CreateSelection',
             consortia_dot_v1_dot_casebase__pb2.CreateSelectionRequest.SerializeToString,
             consortia_dot_v1_dot_casebase__pb2.CreateSelectionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateSelectionIfLatest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/consortia.v1.CasebaseService/CreateSelectionIfLatest',
+            consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestRequest.SerializeToString,
+            consortia_dot_v1_dot_casebase__pb2.CreateSelectionIfLatestResponse.FromString,
             options,
             channel_credentials,
             insecure,

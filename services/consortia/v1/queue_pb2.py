@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x63onsortia/v1/queue.proto\x12\x0c\x63onsortia.v1\",\n\x05Lease\x12\x14\n\x0cselection_id\x18\x01 \x01(\t\x12\r\n\x05token\x18\x02 \x01(\t\"\x8d\x01\n\x0cHeldCapacity\x12\x0f\n\x07\x63ompany\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x01\x12\r\n\x05start\x18\x04 \x01(\x01\x12\x0e\n\x06\x66inish\x18\x05 \x01(\x01\x12)\n\x05owner\x18\x06 \x01(\x0b\x32\x1a.consortia.v1.BookingOwner\"]\n\x0c\x42ookingOwner\x12\x14\n\x0cselection_id\x18\x01 \x01(\t\x12\x0f\n\x07project\x18\x02 \x01(\t\x12\x10\n\x08\x61\x63tivity\x18\x03 \x01(\t\x12\x14\n\x0cproject_name\x18\x04 \x01(\t\"f\n\x12WithdrawnElsewhere\x12\x0f\n\x07\x63ompany\x18\x01 \x01(\t\x12\x14\n\x0cselection_id\x18\x02 \x01(\t\x12\x14\n\x0cproject_name\x18\x03 \x01(\t\x12\x13\n\x0breported_on\x18\x04 \x01(\t\"\xf5\x02\n\x05\x43laim\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x15\n\rlease_seconds\x18\x02 \x01(\x01\x12\x0e\n\x06tenant\x18\x03 \x01(\t\x12\x0f\n\x07request\x18\x04 \x01(\x0c\x12\x12\n\nnetwork_id\x18\x05 \x01(\t\x12\x17\n\x0fnetwork_version\x18\x06 \x01(\x03\x12\x10\n\x08\x62\x61seline\x18\x07 \x01(\x0c\x12(\n\x04held\x18\x08 \x03(\x0b\x32\x1a.consortia.v1.HeldCapacity\x12\x31\n\x07\x63ontext\x18\t \x03(\x0b\x32 .consortia.v1.Claim.ContextEntry\x12\x0f\n\x07suspect\x18\n \x01(\x08\x12\x33\n\twithdrawn\x18\x0b \x03(\x0b\x32 .consortia.v1.WithdrawnElsewhere\x1a.\n\x0c\x43ontextEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"|\n\x15\x43laimSelectionRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0c\n\x04wait\x18\x02 \x01(\x01\x12\x16\n\x0etokens_in_hand\x18\x03 \x03(\t\x12\x17\n\x0frefuse_suspects\x18\x04 \x01(\x08\x12\x15\n\rknows_scaling\x18\x05 \x01(\x08\"<\n\x16\x43laimSelectionResponse\x12\"\n\x05\x63laim\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Claim\"I\n\x11RenewLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x10\n\x08progress\x18\x02 \x01(\x0c\"\x14\n\x12RenewLeaseResponse\"E\n\x11WatchLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x0c\n\x04wait\x18\x02 \x01(\x01\"5\n\x12WatchLeaseResponse\x12\x11\n\tcancelled\x18\x01 \x01(\x08\x12\x0c\n\x04lost\x18\x02 \x01(\x08\"Y\n\x13ReleaseLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\r\n\x05\x64\x65lay\x18\x02 \x01(\x01\x12\x0f\n\x07\x63rashed\x18\x03 \x01(\x08\"\x16\n\x14ReleaseLeaseResponse\"\xbb\x01\n\x16\x46inishSelectionRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x0e\n\x06result\x18\x03 \x01(\x0c\x12\x11\n\tdiagnosis\x18\x04 \x01(\x0c\x12\r\n\x05\x65rror\x18\x05 \x01(\t\x12\x14\n\x0c\x61lternatives\x18\x06 \x03(\x0c\x12\x17\n\x0f\x61lternative_ids\x18\x07 \x03(\t\x12\x0c\n\x04team\x18\x08 \x01(\x0c\"\x19\n\x17\x46inishSelectionResponse2\xc4\x03\n\x0cQueueService\x12[\n\x0e\x43laimSelection\x12#.consortia.v1.ClaimSelectionRequest\x1a$.consortia.v1.ClaimSelectionResponse\x12O\n\nRenewLease\x12\x1f.consortia.v1.RenewLeaseRequest\x1a .consortia.v1.RenewLeaseResponse\x12O\n\nWatchLease\x12\x1f.consortia.v1.WatchLeaseRequest\x1a .consortia.v1.WatchLeaseResponse\x12U\n\x0cReleaseLease\x12!.consortia.v1.ReleaseLeaseRequest\x1a\".consortia.v1.ReleaseLeaseResponse\x12^\n\x0f\x46inishSelection\x12$.consortia.v1.FinishSelectionRequest\x1a%.consortia.v1.FinishSelectionResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x63onsortia/v1/queue.proto\x12\x0c\x63onsortia.v1\",\n\x05Lease\x12\x14\n\x0cselection_id\x18\x01 \x01(\t\x12\r\n\x05token\x18\x02 \x01(\t\"\x8d\x01\n\x0cHeldCapacity\x12\x0f\n\x07\x63ompany\x18\x01 \x01(\t\x12\x10\n\x08resource\x18\x02 \x01(\t\x12\x10\n\x08quantity\x18\x03 \x01(\x01\x12\r\n\x05start\x18\x04 \x01(\x01\x12\x0e\n\x06\x66inish\x18\x05 \x01(\x01\x12)\n\x05owner\x18\x06 \x01(\x0b\x32\x1a.consortia.v1.BookingOwner\"]\n\x0c\x42ookingOwner\x12\x14\n\x0cselection_id\x18\x01 \x01(\t\x12\x0f\n\x07project\x18\x02 \x01(\t\x12\x10\n\x08\x61\x63tivity\x18\x03 \x01(\t\x12\x14\n\x0cproject_name\x18\x04 \x01(\t\"f\n\x12WithdrawnElsewhere\x12\x0f\n\x07\x63ompany\x18\x01 \x01(\t\x12\x14\n\x0cselection_id\x18\x02 \x01(\t\x12\x14\n\x0cproject_name\x18\x03 \x01(\t\x12\x13\n\x0breported_on\x18\x04 \x01(\t\"\xf5\x02\n\x05\x43laim\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x15\n\rlease_seconds\x18\x02 \x01(\x01\x12\x0e\n\x06tenant\x18\x03 \x01(\t\x12\x0f\n\x07request\x18\x04 \x01(\x0c\x12\x12\n\nnetwork_id\x18\x05 \x01(\t\x12\x17\n\x0fnetwork_version\x18\x06 \x01(\x03\x12\x10\n\x08\x62\x61seline\x18\x07 \x01(\x0c\x12(\n\x04held\x18\x08 \x03(\x0b\x32\x1a.consortia.v1.HeldCapacity\x12\x31\n\x07\x63ontext\x18\t \x03(\x0b\x32 .consortia.v1.Claim.ContextEntry\x12\x0f\n\x07suspect\x18\n \x01(\x08\x12\x33\n\twithdrawn\x18\x0b \x03(\x0b\x32 .consortia.v1.WithdrawnElsewhere\x1a.\n\x0c\x43ontextEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x92\x01\n\x15\x43laimSelectionRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0c\n\x04wait\x18\x02 \x01(\x01\x12\x16\n\x0etokens_in_hand\x18\x03 \x03(\t\x12\x17\n\x0frefuse_suspects\x18\x04 \x01(\x08\x12\x15\n\rknows_scaling\x18\x05 \x01(\x08\x12\x14\n\x0ctoken_is_new\x18\x06 \x01(\x08\"<\n\x16\x43laimSelectionResponse\x12\"\n\x05\x63laim\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Claim\"I\n\x11RenewLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x10\n\x08progress\x18\x02 \x01(\x0c\"\x14\n\x12RenewLeaseResponse\"E\n\x11WatchLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x0c\n\x04wait\x18\x02 \x01(\x01\"5\n\x12WatchLeaseResponse\x12\x11\n\tcancelled\x18\x01 \x01(\x08\x12\x0c\n\x04lost\x18\x02 \x01(\x08\"Y\n\x13ReleaseLeaseRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\r\n\x05\x64\x65lay\x18\x02 \x01(\x01\x12\x0f\n\x07\x63rashed\x18\x03 \x01(\x08\"\x16\n\x14ReleaseLeaseResponse\"\xbb\x01\n\x16\x46inishSelectionRequest\x12\"\n\x05lease\x18\x01 \x01(\x0b\x32\x13.consortia.v1.Lease\x12\x0e\n\x06status\x18\x02 \x01(\t\x12\x0e\n\x06result\x18\x03 \x01(\x0c\x12\x11\n\tdiagnosis\x18\x04 \x01(\x0c\x12\r\n\x05\x65rror\x18\x05 \x01(\t\x12\x14\n\x0c\x61lternatives\x18\x06 \x03(\x0c\x12\x17\n\x0f\x61lternative_ids\x18\x07 \x03(\t\x12\x0c\n\x04team\x18\x08 \x01(\x0c\"\x19\n\x17\x46inishSelectionResponse2\xc4\x03\n\x0cQueueService\x12[\n\x0e\x43laimSelection\x12#.consortia.v1.ClaimSelectionRequest\x1a$.consortia.v1.ClaimSelectionResponse\x12O\n\nRenewLease\x12\x1f.consortia.v1.RenewLeaseRequest\x1a .consortia.v1.RenewLeaseResponse\x12O\n\nWatchLease\x12\x1f.consortia.v1.WatchLeaseRequest\x1a .consortia.v1.WatchLeaseResponse\x12U\n\x0cReleaseLease\x12!.consortia.v1.ReleaseLeaseRequest\x1a\".consortia.v1.ReleaseLeaseResponse\x12^\n\x0f\x46inishSelection\x12$.consortia.v1.FinishSelectionRequest\x1a%.consortia.v1.FinishSelectionResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,26 +45,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CLAIM']._serialized_end=805
   _globals['_CLAIM_CONTEXTENTRY']._serialized_start=759
   _globals['_CLAIM_CONTEXTENTRY']._serialized_end=805
-  _globals['_CLAIMSELECTIONREQUEST']._serialized_start=807
-  _globals['_CLAIMSELECTIONREQUEST']._serialized_end=931
-  _globals['_CLAIMSELECTIONRESPONSE']._serialized_start=933
-  _globals['_CLAIMSELECTIONRESPONSE']._serialized_end=993
-  _globals['_RENEWLEASEREQUEST']._serialized_start=995
-  _globals['_RENEWLEASEREQUEST']._serialized_end=1068
-  _globals['_RENEWLEASERESPONSE']._serialized_start=1070
-  _globals['_RENEWLEASERESPONSE']._serialized_end=1090
-  _globals['_WATCHLEASEREQUEST']._serialized_start=1092
-  _globals['_WATCHLEASEREQUEST']._serialized_end=1161
-  _globals['_WATCHLEASERESPONSE']._serialized_start=1163
-  _globals['_WATCHLEASERESPONSE']._serialized_end=1216
-  _globals['_RELEASELEASEREQUEST']._serialized_start=1218
-  _globals['_RELEASELEASEREQUEST']._serialized_end=1307
-  _globals['_RELEASELEASERESPONSE']._serialized_start=1309
-  _globals['_RELEASELEASERESPONSE']._serialized_end=1331
-  _globals['_FINISHSELECTIONREQUEST']._serialized_start=1334
-  _globals['_FINISHSELECTIONREQUEST']._serialized_end=1521
-  _globals['_FINISHSELECTIONRESPONSE']._serialized_start=1523
-  _globals['_FINISHSELECTIONRESPONSE']._serialized_end=1548
-  _globals['_QUEUESERVICE']._serialized_start=1551
-  _globals['_QUEUESERVICE']._serialized_end=2003
+  _globals['_CLAIMSELECTIONREQUEST']._serialized_start=808
+  _globals['_CLAIMSELECTIONREQUEST']._serialized_end=954
+  _globals['_CLAIMSELECTIONRESPONSE']._serialized_start=956
+  _globals['_CLAIMSELECTIONRESPONSE']._serialized_end=1016
+  _globals['_RENEWLEASEREQUEST']._serialized_start=1018
+  _globals['_RENEWLEASEREQUEST']._serialized_end=1091
+  _globals['_RENEWLEASERESPONSE']._serialized_start=1093
+  _globals['_RENEWLEASERESPONSE']._serialized_end=1113
+  _globals['_WATCHLEASEREQUEST']._serialized_start=1115
+  _globals['_WATCHLEASEREQUEST']._serialized_end=1184
+  _globals['_WATCHLEASERESPONSE']._serialized_start=1186
+  _globals['_WATCHLEASERESPONSE']._serialized_end=1239
+  _globals['_RELEASELEASEREQUEST']._serialized_start=1241
+  _globals['_RELEASELEASEREQUEST']._serialized_end=1330
+  _globals['_RELEASELEASERESPONSE']._serialized_start=1332
+  _globals['_RELEASELEASERESPONSE']._serialized_end=1354
+  _globals['_FINISHSELECTIONREQUEST']._serialized_start=1357
+  _globals['_FINISHSELECTIONREQUEST']._serialized_end=1544
+  _globals['_FINISHSELECTIONRESPONSE']._serialized_start=1546
+  _globals['_FINISHSELECTIONRESPONSE']._serialized_end=1571
+  _globals['_QUEUESERVICE']._serialized_start=1574
+  _globals['_QUEUESERVICE']._serialized_end=2026
 # @@protoc_insertion_point(module_scope)

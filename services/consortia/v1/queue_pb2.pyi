@@ -227,6 +227,7 @@ class ClaimSelectionRequest(_message.Message):
     TOKENS_IN_HAND_FIELD_NUMBER: _builtins.int
     REFUSE_SUSPECTS_FIELD_NUMBER: _builtins.int
     KNOWS_SCALING_FIELD_NUMBER: _builtins.int
+    TOKEN_IS_NEW_FIELD_NUMBER: _builtins.int
     token: _builtins.str
     """Made up by the caller. The same token gets the same selection again."""
     wait: _builtins.float
@@ -237,6 +238,8 @@ class ClaimSelectionRequest(_message.Message):
     """Whether the caller reads `options.scaling`. Without that, it gets no selection that release 0.1 stored,
     since those are given one.
     """
+    token_is_new: _builtins.bool
+    """Set if no call has had this token before, so that it cannot hold a selection yet."""
     @_builtins.property
     def tokens_in_hand(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The tokens of the caller's other leases, which it does not want to take over from itself."""
@@ -249,10 +252,11 @@ class ClaimSelectionRequest(_message.Message):
         tokens_in_hand: _abc.Iterable[_builtins.str] | None = ...,
         refuse_suspects: _builtins.bool = ...,
         knows_scaling: _builtins.bool = ...,
+        token_is_new: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["knows_scaling", b"knows_scaling", "refuse_suspects", b"refuse_suspects", "token", b"token", "tokens_in_hand", b"tokens_in_hand", "wait", b"wait"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["knows_scaling", b"knows_scaling", "refuse_suspects", b"refuse_suspects", "token", b"token", "token_is_new", b"token_is_new", "tokens_in_hand", b"tokens_in_hand", "wait", b"wait"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

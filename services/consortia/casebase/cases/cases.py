@@ -19,6 +19,7 @@ from consortia.model.common.text import listed
 from consortia.model.messages.precedents import Match, Matches, Probe
 from consortia.model.schema.cases import Case, StoredCase
 from consortia.runtime.errors import Conflict, NotFound
+from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.workers import off_loop
 
 _IDS_IN_A_QUERY = 5_000
@@ -79,18 +80,28 @@ async def remove_all(db: Database, tenant: str, network_id: str) -> None:
         await db[collection].delete({"tenant": tenant, "network_id": network_id})
 
 
-async def match(db: Database, tenant: str, network_id: str, probe: Probe) -> Matches:
-    """The retrieve step of case-based reasoning: rank the cases by their digests, then fetch the best."""
+async def match(
+    db: Database, cache: SizedCache[bytes], tenant: str, network_id: str, probe: Probe
+) -> Matches:
+    """The retrieve step of case-based reasoning: rank the cases by their digests, then fetch the best.
+
+    A case never changes and its number is never used again, so its JSON may come from the cache.
+    """
     owner: Stored = {"tenant": tenant, "network_id": network_id}
     query = owner | {"resources": {"$in": sorted(set(probe.resources))}}
     digests = await db["case_digests"].find(query, without=[] if probe.bounds else ["figures"])
     if not digests:
         return Matches(0, [], [], [], [], [])
-    found = await off_loop(rank_cases, [Digest.read(digest) for digest in digests], probe)
-    query = owner | {"number": {"$in": [*found.successes, *found.failures, *found.others]}}
-    documents = {
-        r["number"]: r["document"] for r in await db["cases"].find(query, fields=["number", "document"])
-    }
+    tables = list(map(Digest.read, digests))
+    found = rank_cases(tables, probe) if len(tables) == 1 else await off_loop(rank_cases, tables, probe)
+    numbers = [*found.successes, *found.failures, *found.others]
+    documents = {number: cache[network_id, number] for number in numbers if (network_id, number) in cache}
+    if missing := [number for number in numbers if number not in documents]:
+        for record in await db["cases"].find(
+            owner | {"number": {"$in": missing}}, fields=["number", "document"]
+        ):
+            documents[record["number"]] = record["document"]
+            cache.put((network_id, record["number"]), record["document"], len(record["document"]))
 
     def fetched(similarities: Mapping[int, float]) -> list[Match]:
         # One may have been deleted between the two reads.

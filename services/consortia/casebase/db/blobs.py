@@ -5,9 +5,10 @@ GridFS cannot take part in a transaction.
 """
 
 import asyncio
-import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+
+from isal import isal_zlib
 
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
@@ -17,7 +18,7 @@ from consortia.runtime.workers import off_loop
 
 _INLINE_BYTES = 64 * 2**10
 _CHUNK_BYTES = 2**20
-_QUICK_BYTES, _LARGE_BYTES = 256 * 2**10, 8 * 2**20
+_QUICK_BYTES, _LARGE_BYTES = 2**20, 8 * 2**20
 # The event loop copies each large value several times to send it. Taken in turn, they leave gaps for others.
 _ONE_AT_A_TIME = ThreadPoolExecutor(1, thread_name_prefix="large-blobs")
 
@@ -45,11 +46,11 @@ async def get(db: Database, blob: Stored | None) -> bytes:
     if blob is None:
         return b""
     if "zlib" in blob:
-        return await _convert(zlib.decompress, blob["zlib"], blob["size"])
+        return await _convert(isal_zlib.decompress, blob["zlib"], blob["size"])
     chunks = await db["chunks"].find({"_id": {"$in": blob["chunks"]}}, sort=[("_id", 1)])
     if len(chunks) != len(blob["chunks"]):
         raise NotFound("It was deleted while it was being read.")
-    return await _convert(zlib.decompress, b"".join(chunk["zlib"] for chunk in chunks), blob["size"])
+    return await _convert(isal_zlib.decompress, b"".join(chunk["zlib"] for chunk in chunks), blob["size"])
 
 
 async def delete(tx: Database, *owners: str) -> None:
@@ -64,7 +65,8 @@ async def discard(tx: Database, unused: Iterable[Stored]) -> None:
 
 
 def _compress(data: bytes) -> bytes:
-    return zlib.compress(data, level=1)
+    """In zlib's format, but six times as fast as zlib's own fastest level."""
+    return isal_zlib.compress(data, level=2)
 
 
 async def _convert(function: Callable[[bytes], bytes], data: bytes, size: int) -> bytes:

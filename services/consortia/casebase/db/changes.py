@@ -7,7 +7,7 @@ every waiter is woken.
 import asyncio
 import datetime
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import aclosing, contextmanager, suppress
 
@@ -81,6 +81,11 @@ class ChangeNotifier:
     def __init__(self, stopping: asyncio.Event) -> None:
         self._stopping = stopping
         self._waiters: defaultdict[str, set[Waiter]] = defaultdict(set)
+        self._latest_topics: deque[str] = deque(maxlen=1000)
+
+    def saw_end(self, selection_id: str) -> bool:
+        """Whether this selection's end is among the latest changes."""
+        return ended(selection_id) in self._latest_topics
 
     @contextmanager
     def subscribe(self, topic: str, seconds: float) -> Iterator[Waiter]:
@@ -109,6 +114,7 @@ class ChangeNotifier:
             self._wake(*self._waiters)
 
     def _wake(self, *topics: str) -> None:
+        self._latest_topics += topics
         for topic in topics:
             for waiter in self._waiters.get(topic, ()):
                 waiter.notified.set()

@@ -42,7 +42,11 @@ _RETRY_SECONDS = 10
 
 # The server's codes for a shutdown, an election, a full cache or a write that no majority confirmed in time.
 _TRANSIENT_CODES = {6, 7, 64, 89, 91, 134, 189, 262, 365, 9001, 10107, 11600, 11601, 11602, 13435, 13436}
-_TOO_LARGE_FOR_CACHE = 388
+_TOO_LARGE_FOR_CACHE, _DUPLICATE_KEY = 388, 11000
+
+
+class Duplicate(OperationFailure):
+    """A unique index has refused a document. That ends the transaction."""
 
 
 class Index(NamedTuple):
@@ -71,7 +75,8 @@ class Collection:
         except BulkWriteError as error:
             # That hides the cause's code, and its text holds the user's whole document.
             cause = (error.details["writeErrors"] or error.details["writeConcernErrors"])[0]
-            raise OperationFailure(cause["errmsg"], cause["code"]) from None
+            kind = Duplicate if cause["code"] == _DUPLICATE_KEY else OperationFailure
+            raise kind(cause["errmsg"], cause["code"]) from None
 
     async def find_one(self, query: Query, *, without: Sequence[str] = ()) -> Stored | None:
         """The first match, less the fields in `without`; or None."""
@@ -260,10 +265,12 @@ class Database:
                         pause = min(2 * pause, 0.25)
 
     async def _attempt(self, work: Callable[["Database"], Awaitable[T]], lock: TransactionLock) -> T:
-        async with await self._plain.client.start_session() as session:
+        # Motor would take a thread to start and to end a session, although neither talks to the server.
+        with self._plain.client.delegate.start_session() as plain_session:
+            session = AsyncIOMotorClientSession(plain_session, self._plain.client)
             bound = Database(self._plain, self._collection, session, lock)
             with bound._held:
-                self.sessions_in_use.add(session_id := bytes(session.delegate.session_id["id"]))
+                self.sessions_in_use.add(session_id := bytes(plain_session.session_id["id"]))
                 bound._held.callback(self.sessions_in_use.discard, session_id)
                 async with session.start_transaction(
                     ReadConcern("snapshot"), _DURABLE, ReadPreference.PRIMARY

@@ -3,6 +3,8 @@
 import datetime
 import hashlib
 import json
+import math
+import re
 import secrets
 import time
 
@@ -14,6 +16,12 @@ def new_id(kind: str) -> str:
     global _last_tick
     _last_tick = max(_last_tick + 1, time.time_ns() // 1000)
     return f"{kind}_{_last_tick:014x}{secrets.token_hex(6)}"
+
+
+def age_of(given: str) -> float:
+    """The seconds since `new_id` made this id, or infinity if it is none of those."""
+    made = re.fullmatch(r"[a-z]+_([0-9a-f]{14})[0-9a-f]{12}", given)
+    return time.time() - int(made[1], 16) / 1e6 if made else math.inf
 
 
 def derived_id(*parts: str) -> str:

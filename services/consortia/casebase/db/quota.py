@@ -9,11 +9,16 @@ import random
 from consortia.casebase.db.database import Collection
 
 
+def any_slot(limit: int) -> int:
+    """A slot that is free unless the quota is nearly used up. If it is taken, the insert raises `Duplicate`."""
+    return random.randrange(limit)
+
+
 async def free_slot(collection: Collection, tenant: str, limit: int) -> int | None:
     """A random slot below `limit` that no document of the tenant has, or None if the quota is used up."""
     taken = set(await collection.distinct("seat", {"tenant": tenant, "seat": {"$exists": True}}))
     if len(taken) >= limit:
         return None
-    while (slot := random.randrange(limit)) in taken:
+    while (slot := any_slot(limit)) in taken:
         pass
     return slot

@@ -5,9 +5,10 @@ from collections.abc import AsyncIterator
 from typing import Any
 
 from consortia.casebase.cases import cases
-from consortia.casebase.db import blobs, changes
+from consortia.casebase.db import blobs, changes, quota
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
+from consortia.casebase.db.ids import after, age_of
 from consortia.casebase.networks import networks
 from consortia.casebase.operation import bookings, epochs
 from consortia.casebase.rpc.idempotency import run_once
@@ -22,6 +23,9 @@ from consortia.runtime.workers import off_loop
 from consortia.v1 import casebase_pb2 as pb
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceServicer
 from consortia.v1.queue_pb2 import HeldCapacity
+
+_SMALL_REQUEST_BYTES = 256 * 2**10
+_NEW_SECONDS = 1
 
 
 async def selection_record(db: Database, selection: Stored) -> pb.SelectionRecord:
@@ -94,20 +98,14 @@ class CasebaseServicer(CasebaseServiceServicer):
 
     async def CreateSelection(self, call: pb.CreateSelectionRequest, _: Any) -> pb.CreateSelectionResponse:
         """Queue a selection within the tenant's quota, fixed to one version of its network."""
+        return await self._create_selection(call, if_latest=False)
 
-        async def write(tx: Database) -> pb.CreateSelectionResponse:
-            slot = await selections.reserve_slot(tx, call.tenant, self._settings.queue_limit)
-            fields: Stored = {"seat": slot} | Heading.model_validate_json(call.heading or b"{}").to_data()
-            if call.network_id:
-                network = await networks.head(tx, call.tenant, call.network_id)
-                version = call.network_version or network["version"]
-                if version != network["version"]:
-                    await networks.version_of(tx, call.tenant, call.network_id, version)
-                fields |= {"network_id": call.network_id, "network_version": version}
-            selection = await selections.create(tx, call.tenant, call.request, **fields)
-            return pb.CreateSelectionResponse(selection=await selection_record(tx, selection))
-
-        return await run_once(self._db, call, pb.CreateSelectionResponse, write)
+    async def CreateSelectionIfLatest(
+        self, call: pb.CreateSelectionIfLatestRequest, _: Any
+    ) -> pb.CreateSelectionIfLatestResponse:
+        """The same, but `StaleVersion` if the network has a later version."""
+        created = await self._create_selection(call.creation, if_latest=True)
+        return pb.CreateSelectionIfLatestResponse(selection=created.selection)
 
     async def GetSelection(self, call: pb.GetSelectionRequest, _: Any) -> pb.GetSelectionResponse:
         """The selection, after waiting up to `wait` seconds for it to end."""
@@ -202,9 +200,38 @@ class CasebaseServicer(CasebaseServiceServicer):
             )
         return answer
 
+    async def _create_selection(
+        self, call: pb.CreateSelectionRequest, *, if_latest: bool
+    ) -> pb.CreateSelectionResponse:
+        async def write_in(slot: int, tx: Database) -> pb.CreateSelectionResponse:
+            fields: Stored = {"seat": slot} | Heading.model_validate_json(call.heading or b"{}").to_data()
+            if call.network_id:
+                network = await networks.head(tx, call.tenant, call.network_id)
+                version = call.network_version or network["version"]
+                networks.expect_version(network, version if if_latest else None)
+                if version != network["version"]:
+                    await networks.version_of(tx, call.tenant, call.network_id, version)
+                fields |= {"network_id": call.network_id, "network_version": version}
+            selection = await selections.create(tx, call.tenant, call.request, **fields)
+            return pb.CreateSelectionResponse(selection=await selection_record(tx, selection))
+
+        async def write(tx: Database) -> pb.CreateSelectionResponse:
+            return await write_in(await selections.reserve_slot(tx, call.tenant, limit), tx)
+
+        async def optimistic(tx: Database) -> pb.CreateSelectionResponse:
+            return await write_in(quota.any_slot(limit), tx)
+
+        limit, is_small = self._settings.queue_limit, len(call.request) < _SMALL_REQUEST_BYTES
+        return await run_once(
+            self._db, call, pb.CreateSelectionResponse, write, optimistic if is_small else None
+        )
+
     async def _awaited(self, tenant: str, selection_id: str, seconds: float) -> pb.SelectionRecord:
         """The selection once it has ended, or as it stands when the wait is over."""
         with self._notifier.subscribe(changes.ended(selection_id), seconds) as waiter:
+            # One that was made a moment ago is not worth reading before the stream has told of its end.
+            if 0 <= (age := age_of(selection_id)) < _NEW_SECONDS and not self._notifier.saw_end(selection_id):
+                await waiter.woken(due_at=after(_NEW_SECONDS - age))
             while True:
                 selection = await selections.get(self._db, tenant, selection_id)
                 if selections.has_ended(selection) or not await waiter.woken():

@@ -11,17 +11,20 @@ from consortia.casebase.rpc.idempotency import run_once
 from consortia.casebase.rpc.paging import page_of
 from consortia.model.messages.precedents import Probe
 from consortia.model.schema.cases import Case
+from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.wire import pack, unpack
 from consortia.runtime.workers import off_loop
 from consortia.v1 import cases_pb2 as pb
 from consortia.v1.cases_pb2_grpc import CaseServiceServicer
+
+_CACHED_BYTES = 16 * 2**20
 
 
 class CaseServicer(CaseServiceServicer):
     """Stores cases and matches them to a project. Adapting the matches is the exploration role's job."""
 
     def __init__(self, db: Database) -> None:
-        self._db = db
+        self._db, self._cache = db, SizedCache[bytes](_CACHED_BYTES, keep_latest=False)
 
     async def AddCases(self, call: pb.AddCasesRequest, context: Any) -> pb.AddCasesResponse:
         """Store all of the cases or none, and return their ids in order."""
@@ -62,5 +65,7 @@ class CaseServicer(CaseServiceServicer):
 
     async def MatchCases(self, call: pb.MatchCasesRequest, context: Any) -> pb.MatchCasesResponse:
         """The cases most similar to the probe. The caller has checked that the network exists."""
-        matches = await cases.match(self._db, call.tenant, call.network_id, unpack(call.probe, Probe))
+        matches = await cases.match(
+            self._db, self._cache, call.tenant, call.network_id, unpack(call.probe, Probe)
+        )
         return pack(matches, pb.MatchCasesResponse)

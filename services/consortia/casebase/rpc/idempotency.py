@@ -3,19 +3,22 @@
 The idempotency records are in the collection `receipts`.
 """
 
+import functools
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Protocol, TypeVar
 
 from google.protobuf.message import Message
 
 from consortia.casebase.db import blobs
-from consortia.casebase.db.database import Database
+from consortia.casebase.db.database import Database, Duplicate
 from consortia.casebase.db.ids import after, derived_id
 from consortia.model.common.faults import Fault, InvalidInput
-from consortia.runtime.errors import NotFound
+from consortia.runtime.errors import NotFound, StaleVersion
 from consortia.v1.casebase_pb2 import Idempotency
 
 M = TypeVar("M", bound=Message)
+Write = Callable[[Database], Awaitable[M]]
 
 _KEPT_SECONDS = 24 * 3600
 
@@ -33,11 +36,16 @@ class IdempotentCall(Protocol):
 
 
 async def run_once(
-    db: Database, call: IdempotentCall, answer_type: type[M], write: Callable[[Database], Awaitable[M]]
+    db: Database,
+    call: IdempotentCall,
+    answer_type: type[M],
+    write: Write[M],
+    optimistic: Write[M] | None = None,
 ) -> M:
     """Run `write` in a transaction, or return the stored reply for this key.
 
-    A failed write uses up no key.
+    A failed write uses up no key. An `optimistic` form of a small write is tried first, without a look for
+    the key; if it is refused for any reason, `write` decides.
     """
     key, fingerprint = call.idempotency.key, call.idempotency.fingerprint
     if not key:
@@ -51,6 +59,9 @@ async def run_once(
             return answer_type.FromString(await blobs.get(tx, record["answer"]))
         if call.idempotency.replay_only:
             raise NotFound("This Idempotency-Key has not been used.")
+        return await with_receipt(write, tx)
+
+    async def with_receipt(write: Write[M], tx: Database) -> M:
         answer = await write(tx)
         # Of two that race, one conflicts here, runs again and finds the other's record.
         await tx["receipts"].insert(
@@ -64,4 +75,7 @@ async def run_once(
         )
         return answer
 
+    if optimistic and not call.idempotency.replay_only:
+        with suppress(Duplicate, NotFound, StaleVersion):
+            return await db.transaction(functools.partial(with_receipt, optimistic))
     return await db.transaction(write_or_replay)

@@ -30,7 +30,8 @@ class QueueServicer(QueueServiceServicer):
         """Lease a selection, waiting up to `wait` seconds for one. The reply is empty if none came."""
         claimant = Claimant(call.token, call.tokens_in_hand, call.refuse_suspects, call.knows_scaling)
         with self._notifier.subscribe(changes.QUEUE, call.wait) as waiter:
-            found = await self._queue.claimed_with(call.token) or await self._queue.claim(claimant)
+            held = None if call.token_is_new else await self._queue.claimed_with(call.token)
+            found = held or await self._queue.claim(claimant)
             while not isinstance(found, dict):
                 if not await waiter.woken(due_at=found):
                     return pb.ClaimSelectionResponse()

@@ -1,6 +1,5 @@
 """The companies that could do an activity, before any rule, with their terms."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ from consortia.model.compiler.demand import Demand
 from consortia.model.compiler.tasks import Task
 from consortia.model.network.tariff import Tariffs
 from consortia.model.schema.distribution import Amount
-from consortia.model.schema.network import Offer
 from consortia.model.schema.request import Bid
 
 _ONE_NODE = Demand.certain([1.0])
@@ -63,11 +61,10 @@ class Candidates(NamedTuple):
 
 
 class CandidateIndex:
-    """Looks up an activity's candidates, and reads each resource's tariffs only once."""
+    """Looks up an activity's candidates, and their values."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._tariffs = functools.cache(self._resource_tariffs)
 
     def candidates(self, task: Task, *, fixed_quantity: bool = False) -> Candidates:
         """The companies that offer the task's resource: only its bidders, or its partners if it is frozen.
@@ -78,7 +75,7 @@ class CandidateIndex:
             return self._current_partners(task)
         ratings, activity = self._context.ratings, task.activity
         offers = ratings.offers_of.get(task.resource, ints([]))
-        tariffs = self._tariffs(task.resource)
+        tariffs = ratings.tariffs_of(task.resource)
         bids: Sequence[Bid | None] = ()
         if activity.bids:
             by_company = {ratings.company_index.get(bid.company): bid for bid in activity.bids}
@@ -139,11 +136,6 @@ class CandidateIndex:
         if isinstance(amount, int | float):
             return amount
         return self._context.equivalent.durations[task.project.id, amount.to_json()]
-
-    def _resource_tariffs(self, resource: str) -> Tariffs:
-        ratings = self._context.ratings
-        offers: list[Offer] = [ratings.offers[index] for index in ratings.offers_of.get(resource, ())]
-        return Tariffs.of(offers)
 
     def _current_partners(self, task: Task) -> Candidates:
         context, work = self._context, task.current

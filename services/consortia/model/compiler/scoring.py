@@ -64,16 +64,12 @@ def edge_measures(problem: Problem, choices: Ints, objective: int, own: Ints | N
     if own is None:
         own = np.arange(cells.first_cell[objective], cells.first_cell[objective + 1])
     source, target, weight = cells.source[own], cells.target[own], cells.weight[own]
-    column, parts, step = edge_column(problem, objective), [], 1 + _BATCH // max(len(weight), 1)
+    column = problem.objectives.kind[:objective].tolist().count(ObjectiveKind.EDGE)
+    parts, step = [], 1 + _BATCH // max(len(weight), 1)
     for batch in (choices[first : first + step] for first in range(0, len(choices), step)):
         between = _between_options(problem, batch[:, source].ravel(), batch[:, target].ravel(), column)
         parts.append(weight @ between.reshape(len(batch), len(weight), 3))
     return np.concatenate(parts)
-
-
-def edge_column(problem: Problem, objective: int) -> int:
-    """An EDGE objective's column in `problem.relations`."""
-    return int(problem.objectives.kind[:objective].tolist().count(ObjectiveKind.EDGE))
 
 
 def _between_options(problem: Problem, source: Ints, target: Ints, column: int) -> Floats:

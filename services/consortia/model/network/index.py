@@ -10,6 +10,7 @@ import numpy as np
 from consortia.model.common.arrays import Floats, Ints, ints
 from consortia.model.common.text import ranks
 from consortia.model.network.scale import Scale, Span, base_size, category_text
+from consortia.model.network.tariff import Tariffs
 from consortia.model.schema.network import Company, Network, Offer
 
 
@@ -42,6 +43,7 @@ class Ratings:
         self.offer_spans = functools.cache(self._offer_spans)
         self.edge_values = functools.cache(self._edge_values)
         self.category_labels = functools.cache(self._category_labels)
+        self.tariffs_of = functools.cache(self._tariffs_of)
         self.uncertain_offers = functools.cache(self._uncertain_offers)
 
     def offer_index(self, company: str, resource: str) -> int | None:
@@ -67,12 +69,17 @@ class Ratings:
         """The same index, but `offers_of` lists each resource's offers by company id."""
         twin, rank = copy.copy(self), ints(ranks(list(self.company_index)))[self.offer_company]
         twin.offers_of = {name: offers[np.argsort(rank[offers])] for name, offers in self.offers_of.items()}
+        twin.tariffs_of = functools.cache(twin._tariffs_of)
         return twin
 
     @functools.cached_property
     def _offer_indices(self) -> dict[tuple[int, str], int]:
         owners = zip(self.offer_company.tolist(), self.offers, strict=True)
         return {(company, offer.resource): index for index, (company, offer) in enumerate(owners)}
+
+    def _tariffs_of(self, resource: str) -> Tariffs:
+        """In the order of `offers_of`. They are shared, so change only a copy."""
+        return Tariffs.of([self.offers[index] for index in self.offers_of.get(resource, ())])
 
     def _uncertain_offers(self, resource: str) -> list[int]:
         """Those whose capacity is a distribution."""

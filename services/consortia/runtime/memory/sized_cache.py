@@ -23,6 +23,10 @@ class SizedCache(Generic[T]):
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
+    def __getitem__(self, key: Hashable) -> T:
+        self._entries.move_to_end(key)
+        return self._entries[key][0]
+
     def size_of(self, key: Hashable) -> int:
         """That of a cached value, or else 0."""
         return self._entries[key][1] if key in self._entries else 0
@@ -37,18 +41,22 @@ class SizedCache(Generic[T]):
             if shared := await asyncio.shield(self._loading[key]):
                 return shared[0]
         if key in self._entries:
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            return self[key]
         self._loading[key], entry = asyncio.get_running_loop().create_future(), None
         try:
             entry = await load()
         finally:
             self._loading.pop(key).set_result(entry)
-        self._entries[key] = entry
-        self._bytes += entry[1]
+        self.put(key, *entry)
+        return entry[0]
+
+    def put(self, key: Hashable, value: T, size: int) -> None:
+        """Cache a value that the caller has loaded."""
+        self.discard(key)
+        self._entries[key] = value, size
+        self._bytes += size
         while len(self._entries) > self._fewest_entries and self._bytes > self._most_bytes:
             self.discard(next(iter(self._entries)))
-        return entry[0]
 
     def make_room(self, size: int) -> None:
         """Evict until `size` more bytes fit. A load calls it before it builds a large value."""

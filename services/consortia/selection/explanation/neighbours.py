@@ -1,5 +1,6 @@
 """Delta evaluation of a team's neighbourhood: the teams that differ from it in one activity's option."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,15 @@ from consortia.model.messages.problem import VALUE, Problem
 
 
 class _Adjacent(NamedTuple):
-    """By company, its edges in one direction whose far end is in the team."""
+    """By company, its edges whose far end is in the team."""
 
     first: Ints
-    far: Ints
+    far: Ints  # twice the far end's number, plus 1 if the edge comes from there
     edge: Ints
 
 
 class _Links(NamedTuple):
-    """By activity, its cells of one objective in one direction."""
+    """By activity, its cells of one objective. `far` is numbered as in `_Adjacent`."""
 
     first: Ints
     far: Ints
@@ -40,10 +41,13 @@ class SwapEvaluator:
         members = entries(problem.options.first_member, choice)
         self._company, self._share = problem.members.company[members], problem.members.share[members]
         self._activity = np.repeat(np.arange(len(choice)), np.diff(problem.options.first_member)[choice])
-        source, target = owners(problem.relations.first_edge), problem.relations.neighbour
-        self._outgoing, self._incoming = self._adjacent(source, target), self._adjacent(target, source)
+        self._both_ends = (2 * self._company[:, None] + [0, 1]).ravel()
+        in_team = np.bincount(self._company, minlength=self._company_count) > 0
+        self._adjacent = _both_ways(
+            owners(problem.relations.first_edge), problem.relations.neighbour, in_team
+        )
         edge_objectives = np.flatnonzero(problem.objectives.kind == ObjectiveKind.EDGE).tolist()
-        self._links = {objective: self._both_ways(objective) for objective in edge_objectives}
+        self._links = {objective: self._links_of(objective) for objective in edge_objectives}
 
     def options(self, activity: int) -> Ints:
         """The indices of the activity's options. Every other method answers in this order."""
@@ -54,17 +58,16 @@ class SwapEvaluator:
         problem, options = self._problem, self.options(activity)
         measures: Floats = self.measures + problem.options.measures[options]
         measures -= problem.options.measures[self._choice[activity]]
+        for objective, part in self._edge_parts(activity):
+            measures[:, objective] += part - part[self._choice[activity] - options[0]]
         for objective, kind in enumerate(problem.objectives.kind.tolist()):
             column = measures[:, objective]
-            if kind == ObjectiveKind.EDGE:
-                part = self._edge_part(activity, objective)
-                column += part - part[self._choice[activity] - options[0]]
-            elif kind == ObjectiveKind.MAKESPAN:
+            if kind == ObjectiveKind.MAKESPAN:
                 column[:, VALUE] = makespans
             elif kind == ObjectiveKind.PARTNER_COUNT:
                 others = self._others(activity)
                 column[:, VALUE] = others.sum() + self._over_members(activity, ~others)
-            elif not self._traits.linear[objective] and kind != ObjectiveKind.RISK:
+            elif not self._traits.linear[objective] and kind not in (ObjectiveKind.EDGE, ObjectiveKind.RISK):
                 # Risk has no weight and no bound, so it cannot decide between substitutes.
                 raise NotImplementedError(f"objective kind {kind} is not linear, so it needs a branch here")
             if self._traits.one_cell[objective]:
@@ -79,7 +82,8 @@ class SwapEvaluator:
 
     def is_compatible(self, activity: int) -> Bools:
         """Which options make no excluded pair with the rest of the team."""
-        pairs = self._problem.excluded_pairs
+        if not len(pairs := self._problem.excluded_pairs):
+            return np.ones(len(self.options(activity)), bool)
         barred = np.zeros(self._company_count, bool)
         barred[pairs[self._others(activity)[pairs[:, ::-1]]]] = True
         return np.asarray(self._over_members(activity, barred) == 0)
@@ -99,39 +103,44 @@ class SwapEvaluator:
         members, first = self._members(activity)
         return floats(np.add.reduceat(floats(by_company[self._problem.members.company[members]]), first))
 
-    def _edge_part(self, activity: int, objective: int) -> Floats:
-        """[n, 3] what the activity's cells measure with each option, up to a constant."""
-        problem, relations = self._problem, self._problem.relations
-        column = np.count_nonzero(problem.objectives.kind[:objective] == ObjectiveKind.EDGE)
+    def _edge_parts(self, activity: int) -> Iterator[tuple[int, Floats]]:
+        """For each edge objective, [n, 3] what the activity's cells measure with each option, up to a constant."""
+        if not self._links:
+            return
+        problem, relations, adjacent = self._problem, self._problem.relations, self._adjacent
         members, first = self._members(activity)
-        companies = problem.members.company[members]
-        part = np.zeros((len(companies), 3))
-        for links, adjacent in zip(self._links[objective], (self._outgoing, self._incoming), strict=True):
-            own = slice(*links.first[activity : activity + 2])
-            by_activity = np.bincount(links.far[own], links.weight[own], len(self._choice))
-            weight = np.bincount(
-                self._company, by_activity[self._activity] * self._share, self._company_count
+        companies, share = problem.members.company[members], problem.members.share[members, None]
+        found = entries(adjacent.first, companies)
+        member = np.arange(len(companies)).repeat(adjacent.first[companies + 1] - adjacent.first[companies])
+        edge, far, place = (
+            adjacent.edge[found],
+            adjacent.far[found],
+            (3 * member[:, None] + [0, 1, 2]).ravel(),
+        )
+        for column, (objective, links) in enumerate(self._links.items()):
+            own, absent = slice(*links.first[activity : activity + 2]), relations.absent[column]
+            by_activity = np.bincount(links.far[own], links.weight[own], 2 * len(self._choice)).reshape(-1, 2)
+            by_member = by_activity[self._activity] * self._share[:, None]
+            weight = np.bincount(self._both_ends, by_member.ravel(), 2 * self._company_count)
+            gain = (relations.measures[edge, column] - absent) * weight[far, None]
+            part = (weight[2 * companies] + weight[2 * companies + 1])[:, None] * (
+                relations.itself[column] - absent
             )
-            part += np.outer(weight[companies], relations.itself[column] - relations.absent[column])
-            found = entries(adjacent.first, companies)
-            member = np.repeat(
-                np.arange(len(companies)), adjacent.first[companies + 1] - adjacent.first[companies]
-            )
-            gain = relations.measures[adjacent.edge[found], column] - relations.absent[column]
-            for axis, values in enumerate(gain.T * weight[adjacent.far[found]]):
-                part[:, axis] += np.bincount(member, values, len(companies))
-        return np.add.reduceat(part * problem.members.share[members, None], first)
+            part += np.bincount(place, gain.ravel(), part.size).reshape(-1, 3)
+            yield objective, np.add.reduceat(part * share, first)
 
-    def _both_ways(self, objective: int) -> list[_Links]:
+    def _links_of(self, objective: int) -> _Links:
         cells = self._problem.cells
         own = slice(*cells.first_cell[objective : objective + 2])
-        ways = []
-        for near, far in ((cells.source[own], cells.target[own]), (cells.target[own], cells.source[own])):
-            order, counts = np.argsort(near, kind="stable"), np.bincount(near, minlength=len(self._choice))
-            ways.append(_Links(offsets(counts), far[order], cells.weight[own][order]))
-        return ways
+        first, far, cell = _both_ways(cells.source[own], cells.target[own], np.ones(len(self._choice), bool))
+        return _Links(first, far, cells.weight[own][cell])
 
-    def _adjacent(self, near: Ints, far: Ints) -> _Adjacent:
-        edge = np.flatnonzero(np.isin(far, self._company))
-        edge = edge[np.argsort(near[edge], kind="stable")]
-        return _Adjacent(offsets(np.bincount(near[edge], minlength=self._company_count)), far[edge], edge)
+
+def _both_ways(source: Ints, target: Ints, is_kept: Bools) -> _Adjacent:
+    """The edges by each of their ends, where the mask keeps the other end."""
+    near, far = np.concatenate([source, target]), np.concatenate([2 * target, 2 * source + 1])
+    kept = is_kept[far >> 1].nonzero()[0]
+    kept = kept[near[kept].argsort(kind="stable")]
+    return _Adjacent(
+        offsets(np.bincount(near[kept], minlength=len(is_kept))), far[kept], kept % max(len(source), 1)
+    )

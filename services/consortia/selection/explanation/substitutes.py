@@ -63,6 +63,7 @@ class _Finder:
         self._schedule = TeamSchedule(self._problem, choice, starts)
         self._punctuality = Punctuality(compiled)
         self._ends = self._ends_of(choice, starts)
+        self._closeness = closeness(self._swaps.measures, self._problem.objectives.weight)
         self._is_timed = self._problem.objectives.kind == ObjectiveKind.MAKESPAN
         self._spare = self._problem.budget + compiled.reserve.costs - reported.costs
         signed = reported.values * [objective.sign for objective in compiled.objectives]
@@ -141,7 +142,7 @@ class _Finder:
         leading = measures[:, problem.leading, VALUE] if problem.leading >= 0 else np.zeros(len(options))
         merit = closeness(measures, problem.objectives.weight).round(12)
         breaches = problem.options.breaches[options] + self._effects.breaches[options]
-        return np.column_stack([breaches, leading, -merit])
+        return np.array([breaches, leading, -merit]).T
 
     def _best(self, activity: int, options: Ints, estimates: Floats) -> _Swap | None:
         """The best option that can be scheduled. `estimates` are optimistic, so they bound the search."""
@@ -174,7 +175,7 @@ class _Finder:
         if self._punctuality.is_late(choice, starts):
             return None
         ends = self._ends_of(choice, starts)
-        for objective in np.flatnonzero(self._is_timed).tolist():
+        for objective in self._is_timed.nonzero()[0].tolist():
             makespan = problem.makespan(float(ends.max()))
             least, most = problem.objectives.at_least[objective], problem.objectives.at_most[objective]
             if not least - TOLERANCE <= makespan <= most + TOLERANCE:
@@ -196,9 +197,7 @@ class _Finder:
             compiled.activity_options[activity].breaches(),
             problem.activities.first_option[activity],
         )
-        gain = closeness(swap.measures, problem.objectives.weight) - closeness(
-            before, problem.objectives.weight
-        )
+        gain = closeness(swap.measures, problem.objectives.weight) - self._closeness
         substitute = Substitute(
             project=task.project.id,
             activity=task.activity.id,

@@ -1,5 +1,7 @@
 """Teams put back in the user's terms."""
 
+import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,7 +18,7 @@ from consortia.model.compiler.describe.rules import rule_figures
 from consortia.model.compiler.tasks import Task
 from consortia.model.compiler.timeline.days import team_days
 from consortia.model.messages.problem import VALUE
-from consortia.model.schema.alternative import Alternative, Assignment, Breach, Distances, Milestone, Partner
+from consortia.model.schema.alternative import Alternative, Assignment, Breach, Milestone, Partner
 
 _DECIMALS = 12
 
@@ -47,42 +49,45 @@ def describe(
     ).round(_DECIMALS) + 0.0
     days = team_days(compiled, scored.choices, scored.starts)
     figures = project_figures(compiled, scored.choices, days, scored.unplanned_cost, scored.unplanned_values)
-    risks = scored.measures[:, len(objectives) :, VALUE].tolist()
-    order = listed_order(compiled)
+    measures, order = scored.measures.tolist(), listed_order(compiled)
     options = scored.choices[:, order].tolist()
     starts, finishes = days.starts[:, order].tolist(), days.finishes[:, order].tolist()
-    chances = np.nan_to_num(scored.chances[:, order], nan=-1).tolist()
-    breached = compiled.problem.options.breaches
+    chances = np.where(np.isnan(scored.chances), None, scored.chances)[:, order].tolist()  # type: ignore[call-overload]
     tolerates = [bool(compiled.activity_options[activity].task.tolerated) for activity in order]
+    breaching = ((compiled.problem.options.breaches[scored.choices[:, order]] > 0) | tolerates).tolist()
     rules, alternatives = rule_figures(compiled, scored.choices), []
-    for row, rank in enumerate(ranks):
-        assignments = list(
-            map(describer.assignment, order, options[row], starts[row], finishes[row], chances[row])
-        )
+    # Alternatives have most of their assignments in common, so each is built once.
+    assignment, breaches_of = functools.cache(describer.assignment), functools.cache(describer.breaches)
+    for row, (rank, score, value) in enumerate(zip(ranks, closeness.tolist(), values.tolist(), strict=True)):
+        assignments = list(map(assignment, order, options[row], starts[row], finishes[row], chances[row]))
         changes = list_changes(compiled, order, assignments) if compiled.context.baseline else None
         kept = changes is not None and all(change.kind != "replaced" for change in changes)
-        breaching = np.flatnonzero(breached[scored.choices[row, order]] | tolerates)
-        breaches = [b for at in breaching for b in describer.breaches(order[at], options[row][at])]
-        distances = zip(names, scored.measures[row].tolist(), strict=False)
+        breaches = [
+            breach
+            for activity, option in itertools.compress(zip(order, options[row], strict=True), breaching[row])
+            for breach in breaches_of(activity, option)
+        ]
+        distances, risks = zip(names, measures[row], strict=False), measures[row][len(names) :]
         alternatives.append(
-            Alternative(
-                id=f"a{row + 1}",
-                rank=rank,
-                closeness=closeness[row],
-                objectives=dict(zip(names, values[row].tolist(), strict=True)),
-                distances={name: Distances(ideal=d[1], anti_ideal=d[2]) for name, d in distances},
-                origin="current" if kept else "search",
-                breaches=breaches + rules[row].breaches,
-                rules=rules[row].values or None,
-                assignments=assignments,
-                milestones=_milestones(compiled, days.starts[row]) or None,
-                projects=figures[row],
-                changes=changes,
-                cost_change=_cost_change(compiled, assignments),
-                distance_to_ideal={TOTAL_COST: risks[row][0]} if risks[row] else None,
-            )
+            {
+                "id": f"a{row + 1}",
+                "rank": rank,
+                "closeness": score,
+                "objectives": dict(zip(names, value, strict=True)),
+                "distances": {name: {"ideal": d[1], "anti_ideal": d[2]} for name, d in distances},
+                "origin": "current" if kept else "search",
+                "breaches": breaches + rules[row].breaches,
+                "rules": rules[row].values or None,
+                "assignments": assignments,
+                "milestones": _milestones(compiled, days.starts[row]) if compiled.milestones else None,
+                "projects": figures[row],
+                "changes": changes,
+                "cost_change": _cost_change(compiled, assignments),
+                "distance_to_ideal": {TOTAL_COST: risks[0][VALUE]} if risks else None,
+            }
         )
-    return alternatives
+    # From plain data, which takes half the time of building each part by itself.
+    return list(map(Alternative.model_validate, alternatives))
 
 
 def listed_order(compiled: Compiled) -> list[int]:
@@ -123,21 +128,8 @@ def _milestones(compiled: Compiled, days: Floats) -> list[Milestone]:
 
 
 class _Describer:
-    """Alternatives have most of their assignments in common, so each is built once."""
-
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled
-        self._built: dict[tuple[int, float, float], Assignment] = {}
-
-    def assignment(
-        self, activity: int, option: int, start: float, finish: float, chance: float
-    ) -> Assignment:
-        key = option, start, chance
-        if key not in self._built:
-            self._built[key] = self._assignment(
-                activity, option, start, finish, chance if chance >= 0 else None
-            )
-        return self._built[key]
 
     def breaches(self, activity: int, option: int) -> list[Breach]:
         compiled, options = self._compiled, self._compiled.activity_options[activity]
@@ -165,7 +157,7 @@ class _Describer:
         where = f" on {constraint.share:.0%} of its relations" if criterion.on == "edge" else ""
         return f"{context.ratings.company_name(company)} does not meet {rule}{where}."
 
-    def _assignment(
+    def assignment(
         self, activity: int, option: int, start: float, finish: float, chance: float | None
     ) -> Assignment:
         compiled, task = self._compiled, self._compiled.activity_options[activity].task

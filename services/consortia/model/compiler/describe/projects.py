@@ -14,16 +14,15 @@ from consortia.model.compiler import scoring
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.timeline.days import Days
 from consortia.model.messages.problem import VALUE
-from consortia.model.schema.alternative import ProjectFigures
 from consortia.model.schema.operation.situation import spent_on
 
 
 def project_figures(
     compiled: Compiled, choices: Ints, days: Days, unplanned_cost: Floats, unplanned_values: Floats
-) -> list[list[ProjectFigures]]:
-    """For each team, the figures of each project."""
+) -> list[list[dict[str, object]]]:
+    """For each team, the fields of each project's `ProjectFigures`."""
     problem, projects = compiled.problem, ints([task.project_index for task in compiled.dated])
-    figures: list[list[ProjectFigures]] = [[] for _ in choices]
+    figures: list[list[dict[str, object]]] = [[] for _ in choices]
     for index, project in enumerate(compiled.context.request.projects):
         own = problem.activities.project == index
         chosen = choices[:, own]
@@ -39,21 +38,21 @@ def project_figures(
             for objective in compiled.objectives
             if objective.name in of_project
         }
+        spent = spent_on(project.id, compiled.context.baseline) or None
         table = np.column_stack([cost, start, finish, partners, *columns.values()])
         for row, (paid, first, last, count, *values) in zip(
             figures, (table.round(9) + 0.0).tolist(), strict=True
         ):
-            by_name = dict(zip(columns, values, strict=True))
             row.append(
-                ProjectFigures(
-                    id=project.id,
-                    cost=paid,
-                    start=first,
-                    finish=last,
-                    partner_count=count,
-                    objectives=by_name,
-                    spent=spent_on(project.id, compiled.context.baseline) or None,
-                )
+                {
+                    "id": project.id,
+                    "cost": paid,
+                    "start": first,
+                    "finish": last,
+                    "partner_count": count,
+                    "objectives": dict(zip(columns, values, strict=True)),
+                    "spent": spent,
+                }
             )
     return figures
 
