@@ -54,7 +54,7 @@ async def retrieving(mongodb_uri):
         await peers.close()
 
 
-def alternative(*work, origin="search"):
+def alternative(*work):
     """Each piece of work is (project, resource, company)."""
     assignments = [
         {"project": name, "activity": "A", "resource": resource, "start": 0, "finish": 1, "cost": 0}
@@ -62,7 +62,7 @@ def alternative(*work, origin="search"):
         for name, resource, company in work
     ]
     figures = {"rank": 1, "closeness": 1, "objectives": {}, "distances": {}, "projects": []}
-    return Alternative(id="a", origin=origin, assignments=assignments, **figures)
+    return Alternative(id="a", assignments=assignments, **figures)
 
 
 async def test_seeds_are_whole_teams_then_combinations_then_segments(retrieving):
@@ -102,8 +102,8 @@ async def test_a_search_that_goes_through_every_team_needs_no_seed(retrieving, a
     past = [case("k", "cut:c1 weld:w1")]
     retrieved, seeds = await retrieving(past, {"id": "new", "activities": work}, options={"method": "auto"})
     assert bool(seeds) == is_seeded
-    retrieved.cite([team := alternative(("new", "cut", "c1"), ("new", "weld", "w1"))])
-    assert team.cases == ["k"]
+    team = alternative(("new", "cut", "c1"), ("new", "weld", "w1"))
+    assert retrieved.citations([team.assignments]) == [(["k"], True)]
 
 
 async def test_a_case_supports_work_only_as_often_as_it_held_it_and_a_segment_takes_two_partners(retrieving):
@@ -119,8 +119,8 @@ async def test_a_case_supports_work_only_as_often_as_it_held_it_and_a_segment_ta
         )
         for welder in ("w1", "w2")
     ]
-    retrieved.cite(teams)
-    assert [(team.origin, team.cases) for team in teams] == [("segment", ["twice", "once"]), ("search", None)]
+    cited = retrieved.citations([team.assignments for team in teams])
+    assert cited == [(["twice", "once"], False), ([], False)]
 
 
 async def test_several_projects_are_seeded_together_and_credited_together(retrieving):
@@ -128,11 +128,9 @@ async def test_several_projects_are_seeded_together_and_credited_together(retrie
     retrieved, seeds = await retrieving(cases, project("cut", "weld"), project("paint") | {"id": "other"})
     assert seeds == ["c1 w1 p2"]
 
-    def credit(painter, **more):
+    def credit(painter):
         work = [("new", "cut", "c1"), ("new", "weld", "w1"), ("other", "paint", painter)]
-        retrieved.cite([team := alternative(*work, **more)])
-        return team.origin, team.cases
+        return retrieved.citations([alternative(*work).assignments])
 
-    assert credit("p2") == ("case", ["one", "two"])
-    assert credit("p3") == ("segment", ["one"])
-    assert credit("p2", origin="current") == ("current", ["one", "two"])
+    assert credit("p2") == [(["one", "two"], True)]
+    assert credit("p3") == [(["one"], False)]

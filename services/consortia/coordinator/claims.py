@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from consortia.model.reselection.fit import require_fit
-from consortia.model.schema.alternative import TeamOutline, json_of_all
+from consortia.model.schema.alternative import TeamOutline
 from consortia.model.schema.operation.situation import Held, WithdrawnElsewhere
 from consortia.runtime.channels import Peers
 from consortia.runtime.settings import load_limits
@@ -51,7 +51,7 @@ def finish_request(outcome: Outcome) -> FinishSelectionRequest:
         status=outcome.status,
         result=outcome.result.to_json() if outcome.result else b"",
         diagnosis=outcome.diagnosis.to_json() if outcome.diagnosis else b"",
-        alternatives=json_of_all(outcome.alternatives),
-        alternative_ids=[alternative.id for alternative in outcome.alternatives],
+        alternatives=outcome.alternatives.to_json(),
+        alternative_ids=outcome.alternatives.ids,
         team=TeamOutline.of(outcome.alternatives[0]).to_json() if outcome.alternatives else b"",
     )

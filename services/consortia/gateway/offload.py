@@ -23,7 +23,7 @@ from consortia.runtime.workers import off_loop
 P = ParamSpec("P")
 T = TypeVar("T")
 
-SMALL = 2 * 2**10
+SMALL = 16 * 2**10
 LARGE = 2**20
 _HUGE = 8 * 2**20
 _WAITING_PER_PROCESS = 16

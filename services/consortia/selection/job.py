@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from consortia.model.common.limits import DEFAULT_LIMITS
+from consortia.model.compiler.describe.alternatives import Alternatives
 from consortia.model.network.index import Ratings
-from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
 from consortia.model.schema.operation.situation import Baseline, Held, WithdrawnElsewhere
 from consortia.model.schema.request import Request
@@ -32,6 +32,6 @@ class Outcome(NamedTuple):
     status: Status
     """succeeded, infeasible or cancelled. A cancelled run has a result if it had found anything."""
     result: Result | None = None
-    alternatives: Sequence[Alternative] = ()
+    alternatives: Alternatives = Alternatives()
     """All of them, best first."""
     diagnosis: Diagnosis | None = None

@@ -17,6 +17,8 @@ from consortia.selection.job import Job
 from consortia.selection.sizes import working_bytes
 
 _CACHED_BYTES = 256 * 2**20
+_QUICK_BYTES = 16 * 2**10
+"""So little JSON is parsed in less time than a thread takes to wake."""
 
 
 class StoredVersion(NamedTuple):
@@ -57,8 +59,9 @@ class JobLoader:
         async with self._documents.in_turn(key, own_size + network_size):
             if not stored:
                 self._make_room(own_size)
-            job = await off_loop(
-                _job, request, baseline, await self._ratings.get(stored.key, load) if stored else None
+            parts = request, baseline, await self._ratings.get(stored.key, load) if stored else None
+            job = (
+                _job(*parts) if len(request) + len(baseline) < _QUICK_BYTES else await off_loop(_job, *parts)
             )
             async with self._work.in_turn(object(), size := working_bytes(job)):
                 self._make_room(size)

@@ -11,6 +11,7 @@ from prometheus_client import Histogram
 from consortia.model.common.arrays import Ints, floats
 from consortia.model.compiler.compile import Compiled
 from consortia.model.compiler.describe import describe
+from consortia.model.compiler.describe.alternatives import Alternatives
 from consortia.model.compiler.describe.changes import repair_warnings
 from consortia.model.compiler.splits.listing import renumbered
 from consortia.model.messages.problem import VALUE, Front
@@ -22,8 +23,8 @@ from consortia.model.messages.standings import (
     stability_of,
 )
 from consortia.model.network.panel import with_panel_weights
-from consortia.model.schema.alternative import Alternative
 from consortia.model.schema.diagnosis import Diagnosis
+from consortia.model.schema.explanation import Explanation
 from consortia.model.schema.ranking import TEAM_NORMALIZATION
 from consortia.model.schema.request import Request
 from consortia.model.schema.selection import SHOWN_ALTERNATIVES, Progress, Result
@@ -134,10 +135,11 @@ class _Run:
             task = RankingTask(measures, weights, tie_order, leading, seed, normalization=TEAM_NORMALIZATION)
             standings = await self._roles.rank(task)
             rows = reevaluation.kept[standings.order]
-            alternatives = await off_loop(_alternatives, compiled, reevaluation, rows, standings, retrieved)
-            explanation = await off_loop(explain, compiled, alternatives, front, rows)
+            alternatives, explanation = await off_loop(
+                _described, compiled, front, reevaluation, standings, retrieved
+            )
             doubts, untested = await find_doubts(self._solver, alternatives)
-        ids = [alternatives[place].id for place in np.argsort(standings.order)]
+        ids = [alternatives.ids[place] for place in standings.order.argsort().tolist()]
         withdrawals = (
             await off_loop(withdrawals_among, self._job, alternatives) if self._job.withdrawn else []
         )
@@ -179,7 +181,7 @@ class _Run:
         )
         result.warnings += thinning_warnings(self._asked.options.max_alternatives, result, self._job)
         if self._asked.panel:
-            ranked = measures[standings.order], [team.id for team in alternatives]
+            ranked = measures[standings.order], alternatives.ids
             result.panel, result.compromise, conflicts = await off_loop(
                 panel_verdict, self._asked, compiled, *ranked
             )
@@ -221,18 +223,21 @@ def _current_team(compiled: Compiled) -> Ints:
     return compiled.nearest([task.current.amounts if task.current else {} for task in compiled.tasks])
 
 
-def _alternatives(
+def _described(
     compiled: Compiled,
+    front: Front,
     reevaluation: Reevaluation,
-    rows: Ints,
     standings: Standings,
     retrieved: RetrievedCases,
-) -> list[Alternative]:
+) -> tuple[Alternatives, Explanation]:
     order = standings.order
-    described = describe(
-        compiled, reevaluation.scored.take(rows), standings.ranks[order].tolist(), standings.closeness[order]
-    )
-    for alternative, shares in zip(described, standings.rank_shares[order].tolist(), strict=True):
-        alternative.rank_shares = shares
-    retrieved.cite(described)
-    return described
+    rows, ranks = reevaluation.kept[order], standings.ranks[order].tolist()
+    described = describe(compiled, reevaluation.scored.take(rows), ranks, standings.closeness[order])
+    citations = retrieved.citations([fields["assignments"] for fields in described.fields])
+    for fields, shares, cited in zip(
+        described.fields, standings.rank_shares[order].tolist(), citations, strict=True
+    ):
+        fields["rank_shares"], fields["cases"] = shares, cited.cases or None
+        if cited.cases and fields["origin"] == "search":
+            fields["origin"] = "case" if cited.is_whole else "segment"
+    return described, explain(compiled, described, front, rows)

@@ -80,7 +80,7 @@ class Collection:
 
     async def find_one(self, query: Query, *, without: Sequence[str] = ()) -> Stored | None:
         """The first match, less the fields in `without`; or None."""
-        found = await self._run("find_one", query, dict.fromkeys(without, False) or None)
+        found = await self._run("find_one", query, dict.fromkeys(without, False) or None, hint=_by_id(query))
         return None if found is None else upgraded(self._plain.name, found)
 
     async def find(
@@ -110,6 +110,7 @@ class Collection:
         sort: Order | None = None,
         without: Sequence[str] = (),
         upsert: bool = False,
+        index: Sequence[str] = (),
     ) -> Stored | None:
         """Change the first match atomically, and return it as changed. A newer format never matches."""
         found = await self._run(
@@ -119,6 +120,7 @@ class Collection:
             dict.fromkeys(without, False) or None,
             sort=sort,
             upsert=upsert,
+            hint=[(field, 1) for field in index] or _by_id(query),
             return_document=ReturnDocument.AFTER,
         )
         return None if found is None else upgraded(self._plain.name, found)
@@ -336,6 +338,11 @@ def _is_transient(error: PyMongoError) -> bool:
         or getattr(error, "code", None) in _TRANSIENT_CODES
         or any(error.has_error_label(label) for label in labels)
     )
+
+
+def _by_id(query: Query) -> str | None:
+    """Names the index for a look-up by id. To weigh other indexes would take the server longer than to look."""
+    return "_id_" if isinstance(query.get("_id"), str) else None
 
 
 def _index_model(index: Index) -> IndexModel:

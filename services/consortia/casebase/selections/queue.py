@@ -136,7 +136,9 @@ class Queue:
             },
             {"$unset": "progress"},
         ]
-        selection = await self._selections.update_one(query, steps, sort=[("due_at", 1)])
+        selection = await self._selections.update_one(
+            query, steps, sort=[("due_at", 1)], index=["tenant", "due_at"]
+        )
         if selection and selection["taken_over"]:
             metrics.TAKEOVERS.inc()
             log.warning("lease taken over", selection=selection["_id"], crashes=selection["crashes"])

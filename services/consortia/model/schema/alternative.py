@@ -1,7 +1,6 @@
 """A team as the user sees it."""
 
 import datetime
-from collections.abc import Sequence
 
 from pydantic import Field
 
@@ -151,20 +150,6 @@ class Alternative(Answer):
     def partner_names(self) -> dict[str, str]:
         """By company id."""
         return {p.company: p.name or p.company for work in self.assignments for p in work.partners}
-
-
-def json_of_all(alternatives: Sequence[Alternative]) -> list[bytes]:
-    """Each one's JSON. An assignment that several of them share is written once."""
-    distinct = {id(work): work for alternative in alternatives for work in alternative.assignments}
-    written = {key: work.to_json() for key, work in distinct.items()}
-    return [
-        b'%s,"assignments":[%s]}'
-        % (
-            alternative.model_dump_json(exclude={"assignments"}, exclude_none=True).encode()[:-1],
-            b",".join([written[id(work)] for work in alternative.assignments]),
-        )
-        for alternative in alternatives
-    ]
 
 
 class TeamOutline(Answer):

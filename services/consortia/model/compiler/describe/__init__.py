@@ -12,13 +12,14 @@ from consortia.model.common.builtin_objectives import TOTAL_COST
 from consortia.model.common.faults import quoted
 from consortia.model.common.precedence import FROM_START
 from consortia.model.compiler.compile import Compiled
+from consortia.model.compiler.describe.alternatives import Alternatives
 from consortia.model.compiler.describe.changes import list_changes
 from consortia.model.compiler.describe.projects import project_figures
 from consortia.model.compiler.describe.rules import rule_figures
 from consortia.model.compiler.tasks import Task
 from consortia.model.compiler.timeline.days import team_days
 from consortia.model.messages.problem import VALUE
-from consortia.model.schema.alternative import Alternative, Assignment, Breach, Milestone, Partner
+from consortia.model.schema.alternative import Assignment, Breach, Milestone, Partner
 
 _DECIMALS = 12
 
@@ -38,9 +39,7 @@ class Scored(NamedTuple):
         return Scored._make(column[rows] for column in self)
 
 
-def describe(
-    compiled: Compiled, scored: Scored, ranks: Sequence[int], closeness: Floats
-) -> list[Alternative]:
+def describe(compiled: Compiled, scored: Scored, ranks: Sequence[int], closeness: Floats) -> Alternatives:
     """The alternatives a1, a2 and so on, in the order given."""
     objectives, describer = compiled.objectives, _Describer(compiled)
     names = [objective.name for objective in objectives]
@@ -52,7 +51,7 @@ def describe(
     measures, order = scored.measures.tolist(), listed_order(compiled)
     options = scored.choices[:, order].tolist()
     starts, finishes = days.starts[:, order].tolist(), days.finishes[:, order].tolist()
-    chances = np.where(np.isnan(scored.chances), None, scored.chances)[:, order].tolist()  # type: ignore[call-overload]
+    chances = np.where(np.isnan(scored.chances), -1, scored.chances)[:, order].tolist()
     tolerates = [bool(compiled.activity_options[activity].task.tolerated) for activity in order]
     breaching = ((compiled.problem.options.breaches[scored.choices[:, order]] > 0) | tolerates).tolist()
     rules, alternatives = rule_figures(compiled, scored.choices), []
@@ -86,8 +85,7 @@ def describe(
                 "distance_to_ideal": {TOTAL_COST: risks[0][VALUE]} if risks else None,
             }
         )
-    # From plain data, which takes half the time of building each part by itself.
-    return list(map(Alternative.model_validate, alternatives))
+    return Alternatives(alternatives)
 
 
 def listed_order(compiled: Compiled) -> list[int]:
@@ -158,7 +156,7 @@ class _Describer:
         return f"{context.ratings.company_name(company)} does not meet {rule}{where}."
 
     def assignment(
-        self, activity: int, option: int, start: float, finish: float, chance: float | None
+        self, activity: int, option: int, start: float, finish: float, chance: float
     ) -> Assignment:
         compiled, task = self._compiled, self._compiled.activity_options[activity].task
         if task.is_frozen and task.current:
@@ -189,7 +187,7 @@ class _Describer:
             start_date=context.network.date(start),
             finish_date=context.network.date(finish),
             cost=round(options.cost[option], 9),
-            probability=chance,
+            probability=chance if chance >= 0 else None,
             package=part.position if part else None,
             saving=round(own.saving(index), 9) if part else None,
         )

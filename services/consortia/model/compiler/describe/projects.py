@@ -38,7 +38,7 @@ def project_figures(
             for objective in compiled.objectives
             if objective.name in of_project
         }
-        spent = spent_on(project.id, compiled.context.baseline) or None
+        spent = spent_on(project.id, compiled.context.baseline)
         table = np.column_stack([cost, start, finish, partners, *columns.values()])
         for row, (paid, first, last, count, *values) in zip(
             figures, (table.round(9) + 0.0).tolist(), strict=True
@@ -49,9 +49,9 @@ def project_figures(
                     "cost": paid,
                     "start": first,
                     "finish": last,
-                    "partner_count": count,
+                    "partner_count": int(count),
                     "objectives": dict(zip(columns, values, strict=True)),
-                    "spent": spent,
+                    **({"spent": spent} if spent else {}),
                 }
             )
     return figures
