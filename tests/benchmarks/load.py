@@ -65,18 +65,16 @@ class Bench:
         count, used, seconds = len(self._times), self._spent.total(), self._seconds
         print(f"\n{count} selections in {seconds:.0f} s, for {self._options.callers} callers: ", end="")
         print(f"{count / seconds:.1f} a second. Each took {percentiles(self._times)}.")
-        print(
-            f"The run used {used / seconds:.2f} cores, and other programs {self._spent_by_others / seconds:.2f}."
-        )
+        others = self._spent_by_others / seconds
+        print(f"The run used {used / seconds:.2f} cores, and other programs {others:.2f}.")
         print("\n| Process | CPU ms a selection | Resident MiB after each quarter |\n|---|--:|---|")
         for name, spent in self._spent.items():
             memory = ", ".join(f"{m[name]:.0f}" for m in self._memory[TURNS // 4 - 1 :: TURNS // 4])
             print(f"| {name} | {1000 * spent / count:.1f} | {memory} |")
         print(f"| all | {1000 * used / count:.1f} | |")
-        sizes = since(self._stored_before, self._stored())
-        print(
-            f"\nA selection leaves {', '.join(f'{size / count / 1000:.1f} kB {name}' for name, size in sizes.items())}."
-        )
+        stored = since(self._stored_before, self._stored())
+        sizes = [f"{size / count / 1000:.1f} kB {name}" for name, size in stored.items()]
+        print(f"\nA selection leaves {', '.join(sizes)}.")
         return count / seconds
 
     def read_beside_searches(self):

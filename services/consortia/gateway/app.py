@@ -44,9 +44,10 @@ _TAGS = (
 
 
 def routers() -> list[APIRouter]:
-    """The `router` of each module in `routes`."""
+    """The `router` of each module in `routes`. They are tried in turn, so the most used come first."""
     names = (f"{routes.__name__}.{module.name}" for module in pkgutil.iter_modules(routes.__path__))
-    return [importlib.import_module(name).router for name in names]
+    found = [importlib.import_module(name).router for name in names]
+    return sorted(found, key=lambda router: "Selections" not in router.tags)
 
 
 def create_app(gateway: Gateway, keyring: Keyring) -> FastAPI:

@@ -53,7 +53,7 @@ async def create_selection(caller: Call, raw: bytes, key: Idempotency) -> Select
 async def _on_cached_network(
     caller: Call, raw: bytes, network_id: str, key: Idempotency
 ) -> SelectionRecord | None:
-    """Queue a small selection in one call. None if it is refused, since the cached version may be the cause."""
+    """Queue a small selection in one call. None if it is refused, as the cache may be the cause."""
     if (stored := caller.last_seen(network_id)) and max(len(raw), len(stored.json)) < LARGE:
         with suppress(InvalidInput, NotFound, StaleVersion, Outdated):
             request, heading = await stored.compute(documents.read_request, raw, caller.limits)

@@ -194,8 +194,9 @@ class _Replay:
         while True:
             if position == len(self._reads):
                 self._reads.append(asyncio.ensure_future(anext(self._source, None)))
-            # Shielded, because a failed attempt cancels its reader and the next still needs the request.
-            if (request := await asyncio.shield(self._reads[position])) is None:
+            # Not awaited: a failed attempt cancels its reader, and the next still needs the request.
+            await asyncio.wait([read := self._reads[position]])
+            if read.cancelled() or (request := read.result()) is None:
                 return
             yield request
             position += 1

@@ -1,6 +1,7 @@
 """What surrounds every gRPC method: the token, readiness, the request id, errors, metrics and logs."""
 
 import asyncio
+import functools
 import hmac
 import time
 from collections.abc import AsyncIterator, Callable, Mapping
@@ -51,8 +52,9 @@ class GuardedMethod:
         self._is_warm = is_warm
         self._duration = DURATION.labels(*self._labels)
         self._in_flight = IN_FLIGHT.labels(*self._labels)
+        self._calls = functools.cache(functools.partial(CALLS.labels, *self._labels))
         for code in _WATCHED_CODES:
-            CALLS.labels(*self._labels, code)
+            self._calls(code)
 
     def around(self, handler: Any) -> Any:
         """A copy of a generated method handler that runs under the guard."""
@@ -109,7 +111,7 @@ class GuardedMethod:
         return Internal(f"{self._name} failed unexpectedly.")
 
     def _record(self, code: grpc.StatusCode, seconds: float, *, asked_for: bool) -> None:
-        CALLS.labels(*self._labels, code.name).inc()
+        self._calls(code.name).inc()
         self._duration.observe(seconds)
         tracing.describe_span(self._name, {"rpc.system": "grpc", "rpc.grpc.status_code": code.value[0]})
         # Calls without a request id, such as polls for work, are logged only at debug level.

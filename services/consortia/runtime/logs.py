@@ -15,6 +15,7 @@ from consortia.runtime.settings import RuntimeSettings
 _HIDDEN = "[hidden]"
 _SECRET_FIELD = re.compile(r"secret|token|password|authorization|api_key", re.IGNORECASE)
 _SECRET_TEXT = re.compile(r"(?<=://)[^/\s]+(?=@)|(?<=Bearer )\S+|whsec_[\w+/=]+")
+_LONGEST_CACHED = 100
 _SHORTEST_SECRET = 6  # Hiding a shorter one would garble ordinary words.
 # By their first characters, so that a line costs no more with a thousand tenants' keys than with one.
 _secrets: dict[str, set[str]] = {}
@@ -31,11 +32,11 @@ def configure_logging(role: str, settings: RuntimeSettings) -> None:
     as_text = structlog.dev.ConsoleRenderer(colors=False, exception_formatter=structlog.dev.plain_traceback)
     processors: list[Processor] = [
         structlog.contextvars.merge_contextvars,
+        structlog.processors.format_exc_info,
+        _redact,
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper("iso", key="timestamp"),
-        structlog.processors.format_exc_info,
         add_role,
-        _redact,
         structlog.processors.JSONRenderer() if settings.log_format == "json" else as_text,
     ]
     structlog.configure(
@@ -60,6 +61,7 @@ def hide(secrets: Iterable[str]) -> None:
             start = secret[:_SHORTEST_SECRET]
             # Replaced and not changed, since another thread may be logging.
             _secrets[start] = _secrets.get(start, set()) | {secret}
+    _cleaned_before.cache_clear()
 
 
 def _redact(_logger: Any, _method: str, event: EventDict) -> EventDict:
@@ -79,9 +81,16 @@ def _clean(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_clean(item) for item in value]
     text = str(value)
+    return (_cleaned_before if len(text) <= _LONGEST_CACHED else _cleaned)(text)
+
+
+def _cleaned(text: str) -> str:
     starts = {text[at : at + _SHORTEST_SECRET] for at in range(len(text) - _SHORTEST_SECRET + 1)}
     candidates = [secret for start in starts if start in _secrets for secret in _secrets[start]]
     # The longest first, or a secret that holds another would be hidden only in part.
     for secret in sorted(candidates, key=len, reverse=True):
         text = text.replace(secret, _HIDDEN)
     return _SECRET_TEXT.sub(_HIDDEN, text)
+
+
+_cleaned_before = functools.lru_cache(256)(_cleaned)

@@ -99,16 +99,15 @@ def _checks(problem: Problem, seeds: Ints) -> Iterator[tuple[str, object]]:
     yield from _rule_checks(problem.rules, len(options.cost))
     for part in problem._fields[:8]:
         for name, array in getattr(problem, part)._asdict().items():
-            yield (
-                f"{part}.{name}",
-                (~np.isnan(array) if name in _MAY_BE_INFINITE else np.isfinite(array)).all(),
-            )
+            if array.dtype.kind == "f":
+                is_bad = np.isnan(array) if name in _MAY_BE_INFINITE else ~np.isfinite(array)
+                yield f"{part}.{name}", not np.count_nonzero(is_bad)
 
 
 def _rule_checks(rules: Rules, options: int) -> Iterator[tuple[str, object]]:
     terms, parts, cap = rules.terms, rules.parts, rules.cap
     yield "rules", _same_length(*rules[:4]) and np.isfinite(rules[:3]).all() and (rules.soft >= HARD).all()
-    yield "rules.cap", cap.ndim == 1 and np.isin(cap, (1, np.inf)).all()
+    yield "rules.cap", cap.ndim == 1 and ((cap == 1) | (cap == np.inf)).all()
     for name, entries, shape in (
         ("terms", terms, (len(rules.limit), len(cap))),
         ("parts", parts, (len(cap), options)),
@@ -124,7 +123,7 @@ def _is_calendar(calendar: WorkingTime) -> bool:
         weekdays.ndim == holidays.ndim == 1
         and _within(weekdays, 7)
         and all((np.diff(days) > 0).all() for days in (weekdays, holidays))
-        and np.isin(holidays % 7, weekdays).all()
+        and set((holidays % 7).tolist()) <= set(weekdays.tolist())
         and np.array_equal(holiday_times, worked_before(calendar, holidays))
     )
 
@@ -134,7 +133,7 @@ def _same_length(*columns: np.ndarray) -> bool:
 
 
 def _within(indices: Ints, end: int | Ints) -> bool:
-    return bool(((indices >= 0) & (indices < end)).all())
+    return not (indices.size and np.count_nonzero((indices < 0) | (indices >= end)))
 
 
 def _ragged(first: Ints, rows: int, total: int, least: int) -> bool:
@@ -144,5 +143,5 @@ def _ragged(first: Ints, rows: int, total: int, least: int) -> bool:
         and rows >= 0
         and first[0] == 0
         and first[-1] == total
-        and (np.diff(first) >= least).all()
+        and (first[1:] - first[:-1] >= least).all()
     )

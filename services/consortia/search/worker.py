@@ -56,7 +56,12 @@ class SearchWorker:
     def __init__(self, prepared: PreparedProblem, slots: int, seed: int, number: int, halt: Ints) -> None:
         self.prepared, self.space = prepared, prepared.space
         self.state = new_worker_state(prepared, slots, seed, number, halt)
-        self.random = np.random.default_rng([seed % 2**64, number])
+        self._entropy = [seed % 2**64, number]
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        """For the choices that are made outside the kernels."""
+        return np.random.default_rng(self._entropy)
 
     @property
     def work(self) -> int:

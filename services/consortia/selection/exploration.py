@@ -88,9 +88,10 @@ async def _retrieve_for_project(
     tasks = compiled.tasks
     rows = [row for row, task in enumerate(tasks) if task.project.id == project]
     wanted = min(max(_ASSIGNMENTS // max(len(rows), 1), _FEWEST_CASES), _MOST_CASES)
-    probe = Probe([tasks[row].resource for row in rows], [], wanted, wanted)
+    needs_seeds = _needs_seeds(job, compiled)
+    probe = Probe([tasks[row].resource for row in rows], [], wanted, wanted, omit_experience=not needs_seeds)
     matches = await roles.match_cases(job.tenant, job.request.network_id, probe)
-    if not (matches.successes and _needs_seeds(job, compiled)):
+    if not (matches.successes and needs_seeds):
         project_cases = (
             await off_loop(_project_cases, matches) if matches.successes or matches.failures else None
         )

@@ -63,13 +63,16 @@ class ProjectCases:
 
     def failed_within(self, members: set[str]) -> Iterator[tuple[list[str], list[str]]]:
         """Those of a team's companies that failed together more often than not, with those failures."""
-        failed, succeeded = (
-            {case.id: frozenset(members.intersection(a.company for a in case.assignments)) for case in cases}
-            for cases in (self._failures, self._successes)
-        )
-        for together in sorted(dict.fromkeys(failed.values()), key=len, reverse=True):
+
+        def present_in(case: StoredCase) -> frozenset[str]:
+            return frozenset(members.intersection([work.company for work in case.assignments]))
+
+        failed = {case.id: present_in(case) for case in self._failures}
+        suspects = [together for together in dict.fromkeys(failed.values()) if len(together) > 1]
+        succeeded = list(map(present_in, self._successes)) if suspects else []
+        for together in sorted(suspects, key=len, reverse=True):
             cases = [case for case, present in failed.items() if together <= present]
-            if len(together) > 1 and len(cases) > sum(together <= present for present in succeeded.values()):
+            if len(cases) > sum(together <= present for present in succeeded):
                 yield sorted(together), cases
 
 
@@ -110,7 +113,7 @@ class RetrievedCases:
 
 
 def _numbered(teams: Sequence[Sequence[Assignment]]) -> tuple[list[Work], Ints]:
-    """The different pieces of work, and each team's [K, A] by number. Teams share most of their assignments."""
+    """The different pieces of work, and each team's [K, A] by number. A shared assignment is read once."""
     assignments, numbers = list(itertools.chain(*teams)), dict[Work, int]()
     number_of = {
         key: numbers.setdefault((work.resource, tuple(sorted(work.amounts))), len(numbers))

@@ -6,7 +6,7 @@ from consortia.selection.job import Job
 
 _ASSIGNMENT, _PARTNER, _BREACH, _FIGURE = 170, 40, 250, 60
 """Bytes of JSON in each, besides ids and names."""
-_GROUP, _SAMPLED_OFFERS = 3, 20
+_GROUP = 3
 _MEMORY_PER_ANSWER_BYTE, _MEMORY_PER_CELL = 8, 100
 
 
@@ -40,7 +40,9 @@ def _alternative_bytes(job: Job) -> int:
     figures = sum(_FIGURE + _size(objective.criterion) for objective in request.objectives)
     breaches = _BREACH * sum(constraint.soft for constraint in request.constraints)
     resources = {activity.resource for project in request.projects for activity in project.activities}
-    partner = {resource: _partner_bytes(job, resource) for resource in resources if resource}
+    partner = {
+        resource: _PARTNER + _size(job.ratings.longest_name(resource)) for resource in resources if resource
+    }
     work = sum(
         _ASSIGNMENT
         + _size(project.id, a.id, a.name, a.resource)
@@ -54,15 +56,6 @@ def _alternative_bytes(job: Job) -> int:
         + (2 + len(request.projects)) * figures
         + _FIGURE * len(request.rules)
     )
-
-
-def _partner_bytes(job: Job, resource: str) -> int:
-    ratings = job.ratings
-    if (offers := ratings.offers_of.get(resource)) is None:
-        return 0
-    sample = ratings.offer_company[offers[:: max(1, len(offers) // _SAMPLED_OFFERS)]].tolist()
-    companies = map(ratings.network.companies.__getitem__, sample)
-    return _PARTNER + max([_size(company.id, company.name) for company in companies])
 
 
 def _size(*texts: str | None) -> int:

@@ -253,9 +253,12 @@ class MatchCasesRequest(_message.Message):
         BOUNDS_FIELD_NUMBER: _builtins.int
         SUCCESSES_FIELD_NUMBER: _builtins.int
         FAILURES_FIELD_NUMBER: _builtins.int
+        OMIT_EXPERIENCE_FIELD_NUMBER: _builtins.int
         successes: _builtins.int
         """The most cases of each kind to fetch."""
         failures: _builtins.int
+        omit_experience: _builtins.bool
+        """Leaves out the companies' experience, which only adapting the cases needs."""
         @_builtins.property
         def resources(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
             """One for each activity."""
@@ -271,10 +274,11 @@ class MatchCasesRequest(_message.Message):
             bounds: _abc.Iterable[Global___MatchCasesRequest.Bound] | None = ...,
             successes: _builtins.int = ...,
             failures: _builtins.int = ...,
+            omit_experience: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["bounds", b"bounds", "failures", b"failures", "resources", b"resources", "successes", b"successes"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["bounds", b"bounds", "failures", b"failures", "omit_experience", b"omit_experience", "resources", b"resources", "successes", b"successes"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -59,7 +59,7 @@ def rank_cases(digests: Sequence[Digest], probe: Probe) -> RankedCases:
         successes=best(chosen, probe.successes),
         failures=best((similarity > 0) & ~successful, probe.failures),
         others=best((similarity > 0) & successful & ~chosen, probe.failures),
-        experience=_experience(digests, usable, list(wanted)),
+        experience=[] if probe.omit_experience else _experience(digests, usable, list(wanted)),
         indicators=[
             name for name, *_ in probe.bounds if any(name in digest.indicators for digest in digests)
         ],

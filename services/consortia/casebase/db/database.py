@@ -341,7 +341,7 @@ def _is_transient(error: PyMongoError) -> bool:
 
 
 def _by_id(query: Query) -> str | None:
-    """Names the index for a look-up by id. To weigh other indexes would take the server longer than to look."""
+    """The index for a look-up by id. To weigh other indexes would take the server longer than to look."""
     return "_id_" if isinstance(query.get("_id"), str) else None
 
 

@@ -10,7 +10,7 @@ from consortia.casebase.db.database import Collection
 
 
 def any_slot(limit: int) -> int:
-    """A slot that is free unless the quota is nearly used up. If it is taken, the insert raises `Duplicate`."""
+    """A slot that is most likely free. If it is taken, the insert raises `Duplicate`."""
     return random.randrange(limit)
 
 

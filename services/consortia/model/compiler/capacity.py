@@ -101,7 +101,7 @@ class CapacityCalendar:
         levels = np.zeros(len(starts))
         for start, end, amount in spans:
             levels[bisect.bisect_left(starts, start) : bisect.bisect_left(starts, end)] += amount
-        return Profile(starts, levels.clip(min=0).tolist())
+        return Profile(starts, np.maximum(levels, 0).tolist())
 
     def _time(self, day: float) -> float:
         # A period that lasts until the largest number is open-ended.

@@ -139,7 +139,7 @@ def _assemble(
         given = BoundsInput(activity_options, scales, unplanned, calendar, capacities, makespan, context)
         scales = tables.objective_table(context, objectives, given, risky=bool(len(risk.probability)))
     cells = list_cells(context, objectives, [each.task for each in activity_options])
-    companies = [np.unique(each.candidates.company[each.possible_rows]) for each in activity_options]
+    companies = [np.sort(each.candidates.company[each.possible_rows]) for each in activity_options]
     relations = relation_table(context, objectives, cells, companies)
     pairs = [pair for pair in map(context.indices, request.exclude_pairs) if len(pair) == 2]
     rulebook = Rulebook.of(context, activity_options, lifted)
@@ -149,9 +149,7 @@ def _assemble(
         members=members,
         capacities=capacities,
         objectives=scales,
-        cells=cells._replace(
-            first_cell=np.pad(cells.first_cell, (0, len(scales.kind) - len(objectives)), "edge")
-        ),
+        cells=cells._replace(first_cell=cells.first_cell.take(range(len(scales.kind) + 1), mode="clip")),
         relations=relations,
         risk=risk,
         budget=budget - reserve.costs - [spent_on(p.id, context.baseline) for p in request.projects],

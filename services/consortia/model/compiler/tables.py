@@ -62,10 +62,9 @@ def option_table(
     for options in activity_options:
         costs.append(options.costs())
         durations.append(options.durations())
-        is_last_resort = options.sharing is not None and options.sharing.is_last_resort
-        breaches.append(
-            options.breaches() + is_last_resort * split_penalty * (np.diff(options.first_member) > 1)
-        )
+        breaches.append(options.breaches())
+        if options.sharing and options.sharing.is_last_resort:
+            breaches[-1] = breaches[-1] + split_penalty * (np.diff(options.first_member) > 1)
         measures.append(options.total(options.measures[options.row] * options.share[:, None, None]))
         for column, objective in enumerate(objectives):
             if objective.name in BUILTIN_OBJECTIVES and (
@@ -90,9 +89,8 @@ def member_table(
     offer = np.searchsorted(offers, np.concatenate([s.candidates.offer[s.row] for s in activity_options]))
     quantities = np.concatenate([s.candidates.quantity[s.row] * s.share for s in activity_options])
     # A share times the quantity may miss a whole number of units by a rounding error.
-    quantities = np.where(
-        np.isclose(quantities, quantities.round(), 1e-14, 0), quantities.round(), quantities
-    )
+    whole = quantities.round()
+    quantities = np.where(np.abs(quantities - whole) <= 1e-14 * whole, whole, quantities)
     # Frozen work is already taken out of the capacities, and work that takes no time holds nothing.
     holds = np.concatenate([np.full(len(s.row), not s.task.is_frozen) for s in activity_options])
     holds &= options.duration[owners(options.first_member)] > 0

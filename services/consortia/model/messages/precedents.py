@@ -25,6 +25,7 @@ class Probe(NamedTuple):
     bounds: list[Bound]  # on the successful cases
     successes: int  # the most cases of each kind to fetch
     failures: int
+    omit_experience: bool = False
 
 
 class Match(NamedTuple):

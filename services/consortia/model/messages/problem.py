@@ -190,7 +190,8 @@ class Problem(NamedTuple):
     def on_ratio_scale(self) -> Bools:
         """[M] the objectives that are scaled as `low` / value, and not from `low` to `high`."""
         kinds = (ObjectiveKind.TOTAL, ObjectiveKind.MAKESPAN) if self.ratio_scales else ()
-        return np.array([kind in kinds for kind in self.objectives.kind.tolist()]) & (self.objectives.low > 0)
+        scales = zip(self.objectives.kind.tolist(), self.objectives.low.tolist(), strict=True)
+        return np.array([kind in kinds and low > 0 for kind, low in scales], np.bool_)
 
 
 class Front(NamedTuple):

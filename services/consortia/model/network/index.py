@@ -44,6 +44,7 @@ class Ratings:
         self.edge_values = functools.cache(self._edge_values)
         self.category_labels = functools.cache(self._category_labels)
         self.tariffs_of = functools.cache(self._tariffs_of)
+        self.longest_name = functools.cache(self._longest_name)
         self.uncertain_offers = functools.cache(self._uncertain_offers)
 
     def offer_index(self, company: str, resource: str) -> int | None:
@@ -80,6 +81,12 @@ class Ratings:
     def _tariffs_of(self, resource: str) -> Tariffs:
         """In the order of `offers_of`. They are shared, so change only a copy."""
         return Tariffs.of([self.offers[index] for index in self.offers_of.get(resource, ())])
+
+    def _longest_name(self, resource: str) -> str:
+        """Of the companies that offer it, the id and name that take the most bytes, joined."""
+        owners = self.offer_company[self.offers_of.get(resource, ints([]))].tolist()
+        names = (each.id + (each.name or "") for each in map(self.network.companies.__getitem__, owners))
+        return max(names, key=lambda name: len(name.encode(errors="replace")), default="")
 
     def _uncertain_offers(self, resource: str) -> list[int]:
         """Those whose capacity is a distribution."""

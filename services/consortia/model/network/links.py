@@ -44,7 +44,7 @@ def _work_before(project: Project) -> dict[str, list[str]]:
     before = {a.id: [link.activity for link in a.predecessors] for a in project.activities}
     milestones = {activity.id for activity in project.activities if activity.is_milestone}
     try:
-        order = list(graphlib.TopologicalSorter(before).static_order())
+        order = list(graphlib.TopologicalSorter(before).static_order() if milestones else before)
     except graphlib.CycleError:
         return before  # Validation asks too, and reports the cycle itself.
     for name in filter(before.__contains__, order):

@@ -15,6 +15,8 @@ def start_from_seeds(worker: SearchWorker, seeds: Ints) -> None:
     Seeds number the options as the caller's problem does. One that was pruned, or is not its activity's,
     counts as FREE.
     """
+    if not len(seeds):
+        return
     space, original = worker.space, worker.prepared.original
     position = np.searchsorted(original, seeds).clip(max=len(original) - 1)
     usable = (original[position] == seeds) & (space.activity[position] == np.arange(seeds.shape[1]))

@@ -104,7 +104,7 @@ class SwapEvaluator:
         return floats(np.add.reduceat(floats(by_company[self._problem.members.company[members]]), first))
 
     def _edge_parts(self, activity: int) -> Iterator[tuple[int, Floats]]:
-        """For each edge objective, [n, 3] what the activity's cells measure with each option, up to a constant."""
+        """By edge objective, [n, 3] the activity's cells' measures with each option, up to a constant."""
         if not self._links:
             return
         problem, relations, adjacent = self._problem, self._problem.relations, self._adjacent

@@ -144,7 +144,7 @@ def _edge_spans(compiled: Compiled, objective: CompiledObjective, source: Ints, 
 
 
 def _extra_costs(compiled: Compiled, cost: int, better: Floats, worse: Floats) -> list[float | None]:
-    """How much more each of `better` [n, M, 3] can cost before it falls behind `worse`. None if it never does."""
+    """How much more each of `better` [n, M, 3] can cost before it falls behind `worse`, if it ever does."""
     problem, weights = compiled.problem, floats([objective.weight for objective in compiled.objectives])
     paid, target, rows = (
         better[:, cost, VALUE, None],

@@ -90,6 +90,6 @@ def _criteria(compiled: Compiled, choices: Ints, project: int, unplanned: Floats
 def _partner_counts(compiled: Compiled, chosen: Ints) -> Floats:
     problem, count = compiled.problem, len(compiled.companies)
     first = problem.options.first_member
-    row = np.repeat(np.arange(len(chosen)), np.diff(first)[chosen].sum(axis=1))
-    distinct = np.unique(row * count + problem.members.company[entries(first, chosen.ravel())])
-    return floats(np.bincount(distinct // count, minlength=len(chosen)))
+    row = np.arange(len(chosen)).repeat(np.diff(first)[chosen].sum(axis=1))
+    keys = np.sort(row * count + problem.members.company[entries(first, chosen.ravel())])
+    return floats(np.bincount(row, np.diff(keys, prepend=-1) > 0, len(chosen)))
