@@ -22,7 +22,12 @@ cases = st.builds(
 )
 bounds = st.sampled_from([[], [Bound("x", 1, 2)], [Bound("x", -math.inf, 2), Bound("y", 1, math.inf)]])
 probes = st.builds(
-    Probe, st.lists(resources, min_size=1, max_size=4), bounds, st.integers(1, 6), st.integers(0, 3)
+    Probe,
+    st.lists(resources, min_size=1, max_size=4),
+    bounds,
+    st.integers(1, 6),
+    st.integers(0, 3),
+    st.just(False),
 )
 
 

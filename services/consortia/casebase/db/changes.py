@@ -27,7 +27,6 @@ _POLL_SECONDS = 5
 
 _STAGES = (
     {"$match": {"ns.coll": {"$in": ["selections", "deliveries"]}, "documentKey": {"$exists": True}}},
-    {"$match": {"updateDescription.updatedFields.status": {"$ne": "running"}}},
     {
         "$project": {
             "collection": "$ns.coll",
