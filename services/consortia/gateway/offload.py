@@ -4,7 +4,6 @@ A thread is not enough for the largest: decoding and validating hold the interpr
 """
 
 import asyncio
-import gc
 import multiprocessing
 import os
 import threading
@@ -17,7 +16,7 @@ from consortia.model.common.faults import InvalidInput
 from consortia.model.schema.network import Network
 from consortia.runtime.errors import Busy, Unavailable
 from consortia.runtime.memory.budget import reclaim
-from consortia.runtime.memory.documents import parse_stored
+from consortia.runtime.memory.documents import collector_off, parse_stored
 from consortia.runtime.workers import off_loop
 
 P = ParamSpec("P")
@@ -102,14 +101,13 @@ def _without_gc(size: int, function: Callable[..., T], *args: object) -> T:
     """
     if size >= _HUGE and function is not with_network:
         _last_network.clear()
-    gc.disable()
     try:
-        return function(*args)
+        with collector_off():
+            return function(*args)
     except InvalidInput as error:
         # Its traceback holds the whole document, and the pool would keep that until the next job ends.
         faults = error.faults
     finally:
-        gc.enable()
         if size >= _HUGE:
             # Once the answer has gone.
             threading.Timer(0.2, reclaim).start()

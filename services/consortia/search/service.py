@@ -14,7 +14,7 @@ from consortia.model.common.arrays import Ints
 from consortia.model.common.faults import Fault, InvalidInput
 from consortia.model.messages.problem import Front, Problem
 from consortia.model.messages.splits import Proposals, SplitProblem
-from consortia.runtime.memory.budget import SMALL_BYTES, MemoryBudget, reclaim
+from consortia.runtime.memory.budget import MemoryBudget, reclaim_before
 from consortia.runtime.metrics import DURATION_BUCKETS
 from consortia.runtime.role import Role
 from consortia.runtime.wire import pack, unpack
@@ -94,8 +94,7 @@ class SearchService(SearchServiceServicer):
 
     async def _run(self, request: SearchRequest, control: Control) -> SearchResponse:
         with self._memory.now(control, size := _MEMORY_PER_BYTE * request.ByteSize()):
-            if size > SMALL_BYTES:
-                await off_loop(reclaim)
+            await reclaim_before(size)
             return await self._workers.run(_answer, request, control)
 
 

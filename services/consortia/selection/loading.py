@@ -9,7 +9,7 @@ from consortia.model.network.index import Ratings
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.situation import Baseline
 from consortia.model.schema.request import Request
-from consortia.runtime.memory.budget import SMALL_BYTES, MemoryBudget, reclaim
+from consortia.runtime.memory.budget import MemoryBudget, reclaim_before
 from consortia.runtime.memory.documents import parse_stored
 from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.workers import off_loop
@@ -43,19 +43,20 @@ class JobLoader:
         json, network_size = b"", self._ratings.size_of(stored.key) if stored else 0
         if stored and not network_size:
             json = await stored.fetch()
-            network_size = footprint(json)
-            # A large one is fetched again when its turn comes, or each waiting job would hold a copy.
-            json = json if network_size <= SMALL_BYTES else b""
+            network_size = await off_loop(footprint, json)
 
         async def load() -> tuple[Ratings, int]:
+            nonlocal json
             assert stored
             self._ratings.make_room(network_size)
-            document = json or await stored.fetch()
+            document, json = json or await stored.fetch(), b""
             return await off_loop(lambda: Ratings(parse_stored(Network, document))), network_size
 
         own_size = footprint(request)
         # Jobs on one network share its memory, unless their own requests are large too.
         key = stored.key if stored and own_size < network_size // 8 else object()
+        if not self._documents.admits(key, own_size + network_size):
+            json = b""  # It is fetched again in its turn, or each waiting job would hold a copy.
         async with self._documents.in_turn(key, own_size + network_size):
             if not stored:
                 self._make_room(own_size)
@@ -65,8 +66,7 @@ class JobLoader:
             )
             async with self._work.in_turn(object(), size := working_bytes(job)):
                 self._make_room(size)
-                if size > SMALL_BYTES:
-                    await off_loop(reclaim)
+                await reclaim_before(size)
                 yield job
 
     def _make_room(self, size: int) -> None:

@@ -1,5 +1,6 @@
 """JSON bodies. Routes read them here and not through FastAPI, so that every fault is listed."""
 
+import functools
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
@@ -12,6 +13,7 @@ from consortia.gateway.offload import LARGE, in_this_process
 from consortia.model.common.faults import Faults
 from consortia.model.common.limits import Limits
 from consortia.model.common.stored import footprint, objects_in
+from consortia.model.validation import refuse_large_network
 from consortia.model.validation.parsing import parse
 from consortia.runtime.errors import TooLarge
 from consortia.runtime.workers import off_loop
@@ -31,15 +33,8 @@ class JsonBody:
 
     async def holding_network(self, limits: Limits, *at: str) -> bytes:
         """The raw body, unless the network at this path has too many parts. Decoding takes far longer."""
-
-        def check() -> None:
-            faults = Faults()
-            for name, limit in (("companies", limits.companies), ("edges", limits.edges)):
-                faults.within((*at, name), name, objects_in(self.raw, *at, name), limit)
-            faults.raise_any()
-
         if len(self.raw) >= LARGE:
-            await off_loop(check)
+            await off_loop(refuse_large_network, functools.partial(objects_in, self.raw, *at), at, limits)
         return self.raw
 
     async def parse(self, document_type: type[D], check: Callable[[D, Faults], None] | None = None) -> D:

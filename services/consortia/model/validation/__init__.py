@@ -1,5 +1,7 @@
 """Turns decoded JSON into valid documents, or raises `InvalidInput` with every fault and its pointer."""
 
+from collections.abc import Callable
+
 from consortia.model.common.faults import Faults, Path
 from consortia.model.common.limits import DEFAULT_LIMITS, Limits
 from consortia.model.schema.network import Network
@@ -55,12 +57,16 @@ def check_request(
     faults.raise_any()
 
 
-def _refuse_large_network(network: object, at: Path, limits: Limits) -> None:
-    """Check the network's size before parsing, which is the slow part."""
+def refuse_large_network(count: Callable[[str], int], at: Path, limits: Limits) -> None:
+    """Check a network's size before parsing, which is the slow part. `count` gives a list's length."""
     faults = Faults()
     for name, limit in (("companies", limits.companies), ("edges", limits.edges)):
-        faults.within((*at, name), name, len(_list_in(network, name)), limit)
+        faults.within((*at, name), name, count(name), limit)
     faults.raise_any()
+
+
+def _refuse_large_network(network: object, at: Path, limits: Limits) -> None:
+    refuse_large_network(lambda name: len(_list_in(network, name)), at, limits)
 
 
 def _refuse_large_request(request: object, limits: Limits) -> None:

@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator, Hashable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 from consortia.runtime.errors import Busy
+from consortia.runtime.workers import off_loop
 
 SMALL_BYTES = 32 * 2**20
 """Work up to this size is never held up, so that large work delays only its like."""
@@ -25,6 +26,12 @@ def reclaim() -> None:
         _LIBC.malloc_trim(0)
 
 
+async def reclaim_before(size: int) -> None:
+    """Have earlier work's memory freed, if work of this size is about to begin."""
+    if size > SMALL_BYTES:
+        await off_loop(reclaim)
+
+
 class MemoryBudget:
     """Admits work while its estimated memory stays within `most_bytes`, and larger work only alone.
 
@@ -35,6 +42,7 @@ class MemoryBudget:
         self._most_bytes = most_bytes
         self._held: defaultdict[Hashable, list[int]] = defaultdict(list)
         self._queue, self._freed = asyncio.Lock(), asyncio.Event()
+        self._reclaiming: asyncio.TimerHandle | None = None
 
     @contextmanager
     def now(self, key: Hashable, size: int) -> Iterator[None]:
@@ -52,10 +60,7 @@ class MemoryBudget:
             if not self._held[key]:
                 del self._held[key]
             self._freed.set()
-            # Not at once, since the holder's variables still refer to its work.
-            asyncio.get_running_loop().call_later(
-                0.5, asyncio.get_running_loop().run_in_executor, None, reclaim
-            )
+            self._reclaim_soon()
 
     @asynccontextmanager
     async def in_turn(self, key: Hashable, size: int) -> AsyncIterator[None]:
@@ -67,6 +72,17 @@ class MemoryBudget:
                     await self._freed.wait()
         with self.now(key, size):
             yield
+
+    def admits(self, key: Hashable, size: int) -> bool:
+        """Whether `in_turn` would not wait."""
+        return size <= SMALL_BYTES or (not self._queue.locked() and self._fits(key, size))
+
+    def _reclaim_soon(self) -> None:
+        """Not at once, since the holder's variables still refer to its work; and once for several holds."""
+        if self._reclaiming:
+            self._reclaiming.cancel()
+        loop = asyncio.get_running_loop()
+        self._reclaiming = loop.call_later(0.5, loop.run_in_executor, None, reclaim)
 
     def _fits(self, key: Hashable, size: int) -> bool:
         others = sum(max(sizes) for other, sizes in self._held.items() if other != key)

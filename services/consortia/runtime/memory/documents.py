@@ -2,6 +2,8 @@
 
 import gc
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from pydantic import BaseModel
@@ -27,9 +29,20 @@ def parse_stored(kind: type[D], json: bytes) -> D:
         gc.collect()
         gc.unfreeze()
         reclaim()
-        gc.disable()
-        try:
-            return parse_in_parts(kind, json)
-        finally:
-            gc.freeze()
+        with collector_off():
+            try:
+                return parse_in_parts(kind, json)
+            finally:
+                gc.freeze()
+
+
+@contextmanager
+def collector_off() -> Iterator[None]:
+    """Stop the garbage collector for the length of the block. Blocks may be nested."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
             gc.enable()
