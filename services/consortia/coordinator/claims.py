@@ -1,5 +1,6 @@
 """Converts between the queue's messages and the selection library's `Job` and `Outcome`."""
 
+import functools
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -7,12 +8,12 @@ from consortia.model.reselection.fit import require_fit
 from consortia.model.schema.alternative import TeamOutline
 from consortia.model.schema.operation.situation import Held, WithdrawnElsewhere
 from consortia.runtime.channels import Peers
+from consortia.runtime.clients.networks import network_json
 from consortia.runtime.settings import load_limits
 from consortia.runtime.wire import unpack
 from consortia.runtime.workers import off_loop
 from consortia.selection.job import Job, Outcome
 from consortia.selection.loading import JobLoader, StoredVersion
-from consortia.v1.casebase_pb2 import GetSelectionInputRequest
 from consortia.v1.casebase_pb2_grpc import CasebaseServiceStub
 from consortia.v1.queue_pb2 import Claim, FinishSelectionRequest
 
@@ -27,12 +28,11 @@ class ClaimedJobs:
     @asynccontextmanager
     async def of(self, claim: Claim) -> AsyncIterator[Job]:
         """The claim's job, once there is memory for it, for the length of the block."""
-
-        async def fetch() -> bytes:
-            call = GetSelectionInputRequest(tenant=claim.tenant, id=claim.lease.selection_id)
-            return (await self._casebase.GetSelectionInput(call)).network
-
-        stored = StoredVersion((claim.network_id, claim.network_version), fetch) if claim.network_id else None
+        version = claim.network_id, claim.network_version
+        fetch = functools.partial(
+            network_json, self._casebase, claim.tenant, *version, claim.lease.selection_id
+        )
+        stored = StoredVersion(version, fetch) if claim.network_id else None
         async with self._loader.loaded(claim.request, claim.baseline, stored) as job:
             if job.baseline and stored:
                 # An event is accepted even if the request no longer fits, so its repair must check.

@@ -1,5 +1,6 @@
 """Evaluating teams under a stored selection's request."""
 
+import functools
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from consortia.gateway.caller import Call
 from consortia.gateway.data_changes import changes_for
 from consortia.gateway.fronts import stored_front
-from consortia.gateway.selections import read_team
+from consortia.gateway.selections import network_of, read_team
 from consortia.model.compiler.compile import Compiled
 from consortia.model.ranking.reranking import StoredFront
 from consortia.model.schema.alternative import Alternative
@@ -33,14 +34,11 @@ class Evaluator(NamedTuple):
     @asynccontextmanager
     async def of(cls, caller: Call, record: SelectionRecord) -> AsyncIterator["Evaluator"]:
         """For a selection that has a team, once there is memory for it."""
-        asked = GetSelectionInputRequest(tenant=caller.tenant, id=record.id)
-
-        async def fetch() -> bytes:
-            return (await caller.casebase.GetSelectionInput(asked)).network
-
-        stored = (
-            StoredVersion((record.network_id, record.network_version), fetch) if record.network_id else None
+        version, fetch = (
+            (record.network_id, record.network_version),
+            functools.partial(network_of, caller, record),
         )
+        stored = StoredVersion(version, fetch) if record.network_id else None
         given = await caller.casebase.GetSelectionInput(
             GetSelectionInputRequest(
                 tenant=caller.tenant, id=record.id, omit_network=True, with_bookings=True

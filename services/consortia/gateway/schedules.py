@@ -6,7 +6,7 @@ from contextlib import suppress
 from fastapi.exceptions import RequestValidationError
 
 from consortia.gateway.caller import Call
-from consortia.gateway.selections import read_selection, read_team
+from consortia.gateway.selections import network_of, read_selection, read_team
 from consortia.model.common.document import Answer
 from consortia.model.common.faults import InvalidInput, quoted
 from consortia.model.network.dates import Dates
@@ -38,10 +38,10 @@ async def schedule_file(
     if selection.result is None:
         raise Conflict(f"The selection is {selection.status}, and has no schedule to export.")
     given = await caller.casebase.GetSelectionInput(
-        pb.GetSelectionInputRequest(tenant=caller.tenant, id=selection.id)
+        pb.GetSelectionInputRequest(tenant=caller.tenant, id=selection.id, omit_network=True)
     )
     request = await off_loop(parse_stored, Request, given.request)
-    own = (request.network or heading_of(given.network)).epoch
+    own = (request.network or heading_of(await network_of(caller, record))).epoch
     if fault := epoch_fault(own, epoch):
         raise _bad_parameter("epoch", fault)
     try:

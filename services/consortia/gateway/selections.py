@@ -11,6 +11,7 @@ from consortia.gateway.http.responses import json_response
 from consortia.gateway.offload import LARGE
 from consortia.model.common.faults import InvalidInput
 from consortia.model.schema.alternative import Alternative
+from consortia.runtime.clients.networks import network_json
 from consortia.runtime.errors import NotFound, Outdated, StaleVersion, Transient
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import (
@@ -94,6 +95,14 @@ async def read_team(
     request = GetAlternativeRequest(tenant=caller.tenant, selection_id=selection_id, id=alternative or "")
     reply = await caller.casebase.GetAlternative(request)
     return await off_loop(Alternative.model_validate_json, reply.alternative), reply.selection
+
+
+async def network_of(caller: Call, selection: SelectionRecord) -> bytes:
+    """The JSON of the stored version that it ran on. Empty if its request holds its own network."""
+    if not selection.network_id:
+        return b""
+    version = selection.network_id, selection.network_version
+    return await network_json(caller.casebase, caller.tenant, *version, selection.id)
 
 
 async def started_response(caller: Call, stored: SelectionRecord, wait: float) -> Response:

@@ -12,6 +12,7 @@ from prometheus_client import Counter
 
 from consortia.gateway.offload import LARGE, Offload, in_this_process, with_network
 from consortia.model.schema.network import Network
+from consortia.runtime.clients.networks import network_json
 from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import GetNetworkRequest, NetworkRecord
@@ -73,8 +74,7 @@ class NetworkReader:
         record = (await self._casebase.GetNetwork(asked)).network
 
         async def load() -> tuple[StoredNetwork, int]:
-            whole = GetNetworkRequest(tenant=tenant, id=record.id, version=record.version)
-            json = (await self._casebase.GetNetwork(whole)).document
+            json = await network_json(self._casebase, tenant, record.id, record.version)
             # The version before is seldom asked for again.
             self._cache.discard((tenant, record.id, record.version - 1))
             return StoredNetwork(record, json, self._offload), len(json)

@@ -52,6 +52,11 @@ class CasebaseServiceStub:
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.GetNetworkRequest.SerializeToString,
                 response_deserializer=consortia_dot_v1_dot_casebase__pb2.GetNetworkResponse.FromString,
                 _registered_method=True)
+        self.ReadNetwork = channel.unary_stream(
+                '/consortia.v1.CasebaseService/ReadNetwork',
+                request_serializer=consortia_dot_v1_dot_casebase__pb2.ReadNetworkRequest.SerializeToString,
+                response_deserializer=consortia_dot_v1_dot_casebase__pb2.ReadNetworkResponse.FromString,
+                _registered_method=True)
         self.ListNetworks = channel.unary_unary(
                 '/consortia.v1.CasebaseService/ListNetworks',
                 request_serializer=consortia_dot_v1_dot_casebase__pb2.ListNetworksRequest.SerializeToString,
@@ -139,6 +144,14 @@ class CasebaseServiceServicer:
 
     def GetNetwork(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReadNetwork(self, request, context):
+        """A version's JSON in pieces, so that a large one holds up no other call. It is found even after its network
+        is deleted, for as long as a selection refers to it.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -247,6 +260,11 @@ def add_CasebaseServiceServicer_to_server(servicer, server):
                     servicer.GetNetwork,
                     request_deserializer=consortia_dot_v1_dot_casebase__pb2.GetNetworkRequest.FromString,
                     response_serializer=consortia_dot_v1_dot_casebase__pb2.GetNetworkResponse.SerializeToString,
+            ),
+            'ReadNetwork': grpc.unary_stream_rpc_method_handler(
+                    servicer.ReadNetwork,
+                    request_deserializer=consortia_dot_v1_dot_casebase__pb2.ReadNetworkRequest.FromString,
+                    response_serializer=consortia_dot_v1_dot_casebase__pb2.ReadNetworkResponse.SerializeToString,
             ),
             'ListNetworks': grpc.unary_unary_rpc_method_handler(
                     servicer.ListNetworks,
@@ -398,6 +416,33 @@ class CasebaseService:
             '/consortia.v1.CasebaseService/GetNetwork',
             consortia_dot_v1_dot_casebase__pb2.GetNetworkRequest.SerializeToString,
             consortia_dot_v1_dot_casebase__pb2.GetNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReadNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/consortia.v1.CasebaseService/ReadNetwork',
+            consortia_dot_v1_dot_casebase__pb2.ReadNetworkRequest.SerializeToString,
+            consortia_dot_v1_dot_casebase__pb2.ReadNetworkResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,6 +39,10 @@ class CasebaseServiceStub:
     CreateNetwork: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.CreateNetworkRequest, _casebase_pb2.CreateNetworkResponse]
     PutNetwork: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.PutNetworkRequest, _casebase_pb2.PutNetworkResponse]
     GetNetwork: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.GetNetworkRequest, _casebase_pb2.GetNetworkResponse]
+    ReadNetwork: _grpc.UnaryStreamMultiCallable[_casebase_pb2.ReadNetworkRequest, _casebase_pb2.ReadNetworkResponse]
+    """A version's JSON in pieces, so that a large one holds up no other call. It is found even after its network
+    is deleted, for as long as a selection refers to it.
+    """
     ListNetworks: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.ListNetworksRequest, _casebase_pb2.ListNetworksResponse]
     DeleteNetwork: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.DeleteNetworkRequest, _casebase_pb2.DeleteNetworkResponse]
     """Refused while a selection on the network is accepted."""
@@ -73,6 +77,10 @@ class CasebaseServiceAsyncStub(CasebaseServiceStub):
     CreateNetwork: _aio.UnaryUnaryMultiCallable[_casebase_pb2.CreateNetworkRequest, _casebase_pb2.CreateNetworkResponse]  # type: ignore[assignment]
     PutNetwork: _aio.UnaryUnaryMultiCallable[_casebase_pb2.PutNetworkRequest, _casebase_pb2.PutNetworkResponse]  # type: ignore[assignment]
     GetNetwork: _aio.UnaryUnaryMultiCallable[_casebase_pb2.GetNetworkRequest, _casebase_pb2.GetNetworkResponse]  # type: ignore[assignment]
+    ReadNetwork: _aio.UnaryStreamMultiCallable[_casebase_pb2.ReadNetworkRequest, _casebase_pb2.ReadNetworkResponse]  # type: ignore[assignment]
+    """A version's JSON in pieces, so that a large one holds up no other call. It is found even after its network
+    is deleted, for as long as a selection refers to it.
+    """
     ListNetworks: _aio.UnaryUnaryMultiCallable[_casebase_pb2.ListNetworksRequest, _casebase_pb2.ListNetworksResponse]  # type: ignore[assignment]
     DeleteNetwork: _aio.UnaryUnaryMultiCallable[_casebase_pb2.DeleteNetworkRequest, _casebase_pb2.DeleteNetworkResponse]  # type: ignore[assignment]
     """Refused while a selection on the network is accepted."""
@@ -122,6 +130,16 @@ class CasebaseServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _casebase_pb2.GetNetworkRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_casebase_pb2.GetNetworkResponse, _abc.Awaitable[_casebase_pb2.GetNetworkResponse]]: ...
+
+    @_abc_1.abstractmethod
+    def ReadNetwork(
+        self,
+        request: _casebase_pb2.ReadNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_casebase_pb2.ReadNetworkResponse], _abc.AsyncIterator[_casebase_pb2.ReadNetworkResponse]]:
+        """A version's JSON in pieces, so that a large one holds up no other call. It is found even after its network
+        is deleted, for as long as a selection refers to it.
+        """
 
     @_abc_1.abstractmethod
     def ListNetworks(

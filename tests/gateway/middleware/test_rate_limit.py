@@ -5,9 +5,10 @@ from consortia.runtime.errors import TooMany
 
 
 def test_a_tenant_has_its_burst_and_then_its_rate_however_long_it_pauses():
-    now = 0
-    limit = RateLimit(rate=2, burst=3, clock=lambda: now)
-    for now, allowed, wait in [(0, 3, 0.5), (0.25, 0, 0.25), (1, 2, 0.5), (1000, 3, 0.5)]:  # noqa: B007
+    times = [0]
+    limit = RateLimit(rate=2, burst=3, clock=lambda: times[-1])
+    for time, allowed, wait in [(0, 3, 0.5), (0.25, 0, 0.25), (1, 2, 0.5), (1000, 3, 0.5)]:
+        times.append(time)
         for _ in range(allowed):
             limit.take("acme")
         with pytest.raises(TooMany) as refusal:

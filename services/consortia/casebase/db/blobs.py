@@ -5,10 +5,11 @@ GridFS cannot take part in a transaction.
 """
 
 import asyncio
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from isal import isal_zlib
+from isal import igzip_lib, isal_zlib
 
 from consortia.casebase.db.database import Database
 from consortia.casebase.db.formats import Stored
@@ -45,12 +46,16 @@ async def get(db: Database, blob: Stored | None) -> bytes:
     """The bytes behind a reference from `put` or `inline`; empty for None."""
     if blob is None:
         return b""
-    if "zlib" in blob:
-        return await _convert(isal_zlib.decompress, blob["zlib"], blob["size"])
-    chunks = await db["chunks"].find({"_id": {"$in": blob["chunks"]}}, sort=[("_id", 1)])
-    if len(chunks) != len(blob["chunks"]):
-        raise NotFound("It was deleted while it was being read.")
-    return await _convert(isal_zlib.decompress, b"".join(chunk["zlib"] for chunk in chunks), blob["size"])
+    return await _convert(isal_zlib.decompress, await _packed(db, blob), blob["size"])
+
+
+async def pieces(db: Database, blob: Stored) -> Iterator[bytes]:
+    """As `get`, but unpacked a little at a time."""
+    stream = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_ZLIB)
+    first = stream.decompress(await _packed(db, blob), _QUICK_BYTES)
+    return itertools.chain(
+        [first], iter(lambda: b"" if stream.eof else stream.decompress(b"", _QUICK_BYTES), b"")
+    )
 
 
 async def delete(tx: Database, *owners: str) -> None:
@@ -62,6 +67,15 @@ async def discard(tx: Database, unused: Iterable[Stored]) -> None:
     """Undo `put`, and leave the owner's other chunks alone."""
     if chunks := [chunk for blob in unused for chunk in blob.get("chunks", ())]:
         await tx["chunks"].delete({"_id": {"$in": chunks}})
+
+
+async def _packed(db: Database, blob: Stored) -> bytes:
+    if "zlib" in blob:
+        return bytes(blob["zlib"])
+    chunks = await db["chunks"].find({"_id": {"$in": blob["chunks"]}}, sort=[("_id", 1)])
+    if len(chunks) != len(blob["chunks"]):
+        raise NotFound("It was deleted while it was being read.")
+    return b"".join(chunk["zlib"] for chunk in chunks)
 
 
 def _compress(data: bytes) -> bytes:

@@ -80,6 +80,12 @@ class CasebaseServicer(CasebaseServiceServicer):
             document=b"" if call.omit_document else await blobs.get(self._db, version["document"]),
         )
 
+    async def ReadNetwork(self, call: pb.ReadNetworkRequest, _: Any) -> AsyncIterator[pb.ReadNetworkResponse]:
+        """Stream one version's JSON."""
+        version = await networks.version_of(self._db, call.tenant, call.id, call.version)
+        for piece in await blobs.pieces(self._db, version["document"]):
+            yield pb.ReadNetworkResponse(piece=piece)
+
     async def ListNetworks(self, call: pb.ListNetworksRequest, _: Any) -> pb.ListNetworksResponse:
         """A page of the tenant's networks, newest first, without their documents."""
         found, cursor = await page_of(

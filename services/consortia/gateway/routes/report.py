@@ -6,7 +6,7 @@ from consortia.gateway.caller import Call, Caller
 from consortia.gateway.data_changes import with_changes
 from consortia.gateway.http.openapi import describe
 from consortia.gateway.http.responses import report_response
-from consortia.gateway.selections import read_selection, read_team
+from consortia.gateway.selections import network_of, read_selection, read_team
 from consortia.runtime.errors import Conflict
 from consortia.runtime.workers import off_loop
 from consortia.v1.casebase_pb2 import GetSelectionInputRequest, ListAlternativesRequest, Page
@@ -29,15 +29,14 @@ async def get_report(caller: Caller, selection_id: str) -> Response:
     if not record.ended:
         raise Conflict(f"The selection is {record.status}. Its report is ready once it has ended.")
     given = await caller.casebase.GetSelectionInput(
-        GetSelectionInputRequest(tenant=caller.tenant, id=selection_id)
+        GetSelectionInputRequest(tenant=caller.tenant, id=selection_id, omit_network=True)
     )
+    network = await network_of(caller, record)
     points = await _points(caller, selection_id)
     team = (await read_team(caller, selection_id, None))[0] if points else None
     document = await with_changes(caller, record)
-    size = len(document) + len(given.request) + len(given.network) + _POINT_BYTES * len(points)
-    html = await caller.compute(
-        size, render_stored_report, document, points, given.request, given.network, team
-    )
+    size = len(document) + len(given.request) + len(network) + _POINT_BYTES * len(points)
+    html = await caller.compute(size, render_stored_report, document, points, given.request, network, team)
     return report_response(html, f"report-{record.id}")
 
 

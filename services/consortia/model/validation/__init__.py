@@ -10,7 +10,7 @@ from consortia.model.validation.network import NetworkCheck
 from consortia.model.validation.parsing import parse
 from consortia.model.validation.request import RequestCheck, check_projects
 
-__all__ = ["check_network", "check_request", "parse_network", "parse_request"]
+__all__ = ["check_network", "check_request", "parse_network", "parse_request", "refuse_large_network"]
 
 
 def parse_network(data: object, limits: Limits = DEFAULT_LIMITS) -> Network:

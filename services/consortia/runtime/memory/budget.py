@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import gc
+import threading
 from collections import defaultdict
 from collections.abc import AsyncIterator, Hashable, Iterator
 from contextlib import asynccontextmanager, contextmanager
@@ -17,10 +18,14 @@ _ROOM_BYTES = 1280 * 2**20
 """A network at the default limits takes about this much."""
 _LIBC = ctypes.CDLL(None)
 
+COLLECTING = threading.RLock()
+"""Held to collect, or to parse a large document. A collection would scan the half of it that is built."""
+
 
 def reclaim() -> None:
     """Free what large work has left. The collector counts objects and not bytes, so it may wait for long."""
-    gc.collect()
+    with COLLECTING:
+        gc.collect()
     # glibc keeps what a thread has freed for that thread alone.
     if hasattr(_LIBC, "malloc_trim"):
         _LIBC.malloc_trim(0)

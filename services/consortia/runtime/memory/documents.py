@@ -1,7 +1,6 @@
 """Parsing stored JSON that may be large."""
 
 import gc
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -9,11 +8,9 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from consortia.model.common.stored import footprint, parse_in_parts
-from consortia.runtime.memory.budget import SMALL_BYTES, reclaim
+from consortia.runtime.memory.budget import COLLECTING, SMALL_BYTES, reclaim
 
 D = TypeVar("D", bound=BaseModel)
-
-_one_at_a_time = threading.Lock()
 
 
 def parse_stored(kind: type[D], json: bytes) -> D:
@@ -24,7 +21,7 @@ def parse_stored(kind: type[D], json: bytes) -> D:
     """
     if footprint(json) <= SMALL_BYTES:
         return kind.model_validate_json(json)
-    with _one_at_a_time:
+    with COLLECTING:
         # The first frees the last document without scanning it, and the second what was hidden with it.
         gc.collect()
         gc.unfreeze()
