@@ -6,7 +6,7 @@ import sys
 SCRIPT = """
 import logging, structlog
 from consortia.runtime.context import continued
-from consortia.runtime.logs import configure_logging
+from consortia.runtime.logs import configure_logging, hide
 from consortia.runtime.settings import RuntimeSettings
 
 configure_logging("search", RuntimeSettings())
@@ -20,6 +20,9 @@ with continued({"x-request-id": "forged\\nline"}, "test"):
         raise ValueError("sent Bearer hunter-d, hunter-token, hunter-token-of-the-hunter and whsec_hunterE=")
     except ValueError:
         log.exception("failed")
+log.info("known later")
+hide(["known later"])
+log.info("known later")
 """
 
 
@@ -28,7 +31,7 @@ def test_every_line_is_json_with_its_request_and_no_secret():
     ran = subprocess.run(
         [sys.executable, "-c", SCRIPT], env=environment, capture_output=True, text=True, check=True
     )
-    ours, theirs, failure = map(json.loads, ran.stderr.splitlines())
+    ours, theirs, failure, *later = map(json.loads, ran.stderr.splitlines())
     assert (ours["role"], ours["request_id"], ours["count"]) == ("search", "order-17", 3)
     assert (theirs["request_id"], theirs["event"]) == (
         "order-17",
@@ -36,4 +39,5 @@ def test_every_line_is_json_with_its_request_and_no_secret():
     )
     assert "ValueError" in failure["exception"]
     assert failure["request_id"].isalnum()
+    assert [line["event"] for line in later] == ["known later", "[hidden]"]
     assert "hunter" not in ran.stderr

@@ -153,6 +153,19 @@ async def test_a_tenant_over_its_share_is_not_retried():
     assert len(calls) == 1
 
 
+async def test_a_call_that_will_not_wait_is_sent_only_once():
+    calls = []
+
+    async def behave(data):
+        calls.append(data)
+        raise errors.Busy("Full.")
+
+    async with replica(behave) as address, caller(address) as stub:
+        with pytest.raises(errors.Busy):
+            await stub.say(wait_for_ready=False)
+    assert len(calls) == 1
+
+
 async def test_leaving_a_stream_cancels_it_on_the_server():
     calls, cancelled = [], asyncio.Event()
 

@@ -6,6 +6,7 @@ import pytest
 
 from consortia.casebase import retention
 from consortia.model.common.faults import InvalidInput
+from consortia.runtime.clients.networks import network_json
 from consortia.runtime.errors import NotFound, StaleVersion, TooLarge
 from consortia.runtime.mongod import embedded_mongodb
 from consortia.v1.casebase_pb2 import NetworkContent, Page
@@ -100,6 +101,9 @@ async def test_a_huge_version_lasts_as_long_as_a_selection_that_ran_on_it(store)
     await retention.sweep(store.db, None, grace=0)
     assert await store.db["network_versions"].distinct("version", {}) == [1]
     assert (await store.call("GetSelectionInput", id=selection)).network == HUGE
+    assert await network_json(store.casebase, store.tenant, network.id, 1) == HUGE
+    with pytest.raises(NotFound):
+        await network_json(store.casebase, "another", network.id, 1)
 
     await store.call("DeleteSelection", id=selection)
     await retention.sweep(store.db, None, grace=0)

@@ -52,6 +52,22 @@ def test_a_stored_network_gives_the_same_teams_as_its_own_and_the_version_is_kep
     assert {team(alternative)[0] for alternative in api.alternatives(later)} == {"birch"}
 
 
+def test_a_request_is_judged_by_the_latest_version_whichever_the_gateway_has_cached(api):
+    without_alder = NETWORK | {
+        "edges": [],
+        "companies": [c for c in NETWORK["companies"] if c["id"] != "alder"],
+    }
+    path = f"/v1/networks/{(network_id := api.store(without_alder))}"
+    naming_alder = on_stored(REQUEST, network_id) | {"exclude_pairs": [["alder", "birch"]]}
+    assert api.post("/v1/selections", json=naming_alder).status_code == 422
+    api.ok("PUT", path, NETWORK)
+    assert [api.select(naming_alder)["network_version"] for _ in range(2)] == [2, 2]
+    api.ok("PUT", path, without_alder)
+    assert api.post("/v1/selections", json=naming_alder).status_code == 422
+    api.ok("DELETE", path)
+    assert api.post("/v1/selections", json=on_stored(REQUEST, network_id)).status_code == 404
+
+
 def test_alternatives_come_in_pages_best_first(api):
     selection = api.select(REQUEST)
     listed = api.items(f"/v1/selections/{selection['id']}/alternatives", limit=2)

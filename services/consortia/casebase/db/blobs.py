@@ -5,8 +5,7 @@ GridFS cannot take part in a transaction.
 """
 
 import asyncio
-import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from isal import igzip_lib, isal_zlib
@@ -49,13 +48,14 @@ async def get(db: Database, blob: Stored | None) -> bytes:
     return await _convert(isal_zlib.decompress, await _packed(db, blob), blob["size"])
 
 
-async def pieces(db: Database, blob: Stored) -> Iterator[bytes]:
+async def pieces(db: Database, blob: Stored) -> AsyncIterator[bytes]:
     """As `get`, but unpacked a little at a time."""
     stream = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_ZLIB)
-    first = stream.decompress(await _packed(db, blob), _QUICK_BYTES)
-    return itertools.chain(
-        [first], iter(lambda: b"" if stream.eof else stream.decompress(b"", _QUICK_BYTES), b"")
-    )
+    yield stream.decompress(await _packed(db, blob), _QUICK_BYTES)
+    while not (stream.eof or stream.needs_input):
+        yield stream.decompress(b"", _QUICK_BYTES)
+    if not stream.eof:
+        raise EOFError("a stored blob is cut short")
 
 
 async def delete(tx: Database, *owners: str) -> None:

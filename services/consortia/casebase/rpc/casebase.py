@@ -83,7 +83,7 @@ class CasebaseServicer(CasebaseServiceServicer):
     async def ReadNetwork(self, call: pb.ReadNetworkRequest, _: Any) -> AsyncIterator[pb.ReadNetworkResponse]:
         """Stream one version's JSON."""
         version = await networks.version_of(self._db, call.tenant, call.id, call.version)
-        for piece in await blobs.pieces(self._db, version["document"]):
+        async for piece in blobs.pieces(self._db, version["document"]):
             yield pb.ReadNetworkResponse(piece=piece)
 
     async def ListNetworks(self, call: pb.ListNetworksRequest, _: Any) -> pb.ListNetworksResponse:
