@@ -68,6 +68,8 @@ def test_an_outcome_is_retrieved_by_the_next_selection(api):
         "c2 w2 p1": ("segment", support),
     }
     assert origins(api, select(api, network, options={"use_cases": False})) == {}
+    again = api.ok("POST", f"/v1/selections/{select(api, network)['id']}/reselect", {"at": 0})
+    assert origins(api, api.finished(again))["c2 w2 p2"] == ("current", support)
 
 
 def test_a_failure_can_be_kept_out_of_the_next_selection(api):

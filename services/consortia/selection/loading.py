@@ -9,7 +9,7 @@ from consortia.model.network.index import Ratings
 from consortia.model.schema.network import Network
 from consortia.model.schema.operation.situation import Baseline
 from consortia.model.schema.request import Request
-from consortia.runtime.memory.budget import MemoryBudget, reclaim_before
+from consortia.runtime.memory.budget import SMALL_BYTES, MemoryBudget, reclaim_before
 from consortia.runtime.memory.documents import parse_stored
 from consortia.runtime.memory.sized_cache import SizedCache
 from consortia.runtime.workers import off_loop
@@ -46,10 +46,9 @@ class JobLoader:
             network_size = await off_loop(footprint, json)
 
         async def load() -> tuple[Ratings, int]:
-            nonlocal json
             assert stored
             self._ratings.make_room(network_size)
-            document, json = json or await stored.fetch(), b""
+            document = json or await stored.fetch()
             return await off_loop(lambda: Ratings(parse_stored(Network, document))), network_size
 
         own_size = footprint(request)
@@ -61,10 +60,10 @@ class JobLoader:
             if not stored:
                 self._make_room(own_size)
             parts = request, baseline, await self._ratings.get(stored.key, load) if stored else None
-            job = (
-                _job(*parts) if len(request) + len(baseline) < _QUICK_BYTES else await off_loop(_job, *parts)
-            )
-            async with self._work.in_turn(object(), size := working_bytes(job)):
+            json = b""
+            is_quick = len(request) + len(baseline) < _QUICK_BYTES and network_size <= SMALL_BYTES
+            job, size = _sized_job(*parts) if is_quick else await off_loop(_sized_job, *parts)
+            async with self._work.in_turn(object(), size):
                 self._make_room(size)
                 await reclaim_before(size)
                 yield job
@@ -75,8 +74,9 @@ class JobLoader:
             self._ratings.make_room(size)
 
 
-def _job(request_json: bytes, baseline: bytes, stored: Ratings | None) -> Job:
+def _sized_job(request_json: bytes, baseline: bytes, stored: Ratings | None) -> tuple[Job, int]:
     request = parse_stored(Request, request_json)
     ratings = Ratings(request.network) if request.network else stored
     assert ratings, "a request holds a network or names one"
-    return Job(request, ratings, baseline=Baseline.model_validate_json(baseline) if baseline else None)
+    job = Job(request, ratings, baseline=Baseline.model_validate_json(baseline) if baseline else None)
+    return job, working_bytes(job)

@@ -177,7 +177,7 @@ class CasebaseServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CreateSelectionIfLatest(self, request, context):
-        """The same, but refused if the network has a later version. It spares a caller that has one cached from asking.
+        """The same, but refused if the network has a later version. So a caller may go by a cached one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

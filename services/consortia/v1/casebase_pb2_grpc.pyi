@@ -49,7 +49,7 @@ class CasebaseServiceStub:
     CreateSelection: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.CreateSelectionRequest, _casebase_pb2.CreateSelectionResponse]
     """Answers once the selection is durable. Refused when the tenant's queue is full."""
     CreateSelectionIfLatest: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.CreateSelectionIfLatestRequest, _casebase_pb2.CreateSelectionIfLatestResponse]
-    """The same, but refused if the network has a later version. It spares a caller that has one cached from asking."""
+    """The same, but refused if the network has a later version. So a caller may go by a cached one."""
     GetSelection: _grpc.UnaryUnaryMultiCallable[_casebase_pb2.GetSelectionRequest, _casebase_pb2.GetSelectionResponse]
     WatchSelection: _grpc.UnaryStreamMultiCallable[_casebase_pb2.WatchSelectionRequest, _casebase_pb2.WatchSelectionResponse]
     """The selection as it stands, then at each change, until it ends or the replica stops."""
@@ -87,7 +87,7 @@ class CasebaseServiceAsyncStub(CasebaseServiceStub):
     CreateSelection: _aio.UnaryUnaryMultiCallable[_casebase_pb2.CreateSelectionRequest, _casebase_pb2.CreateSelectionResponse]  # type: ignore[assignment]
     """Answers once the selection is durable. Refused when the tenant's queue is full."""
     CreateSelectionIfLatest: _aio.UnaryUnaryMultiCallable[_casebase_pb2.CreateSelectionIfLatestRequest, _casebase_pb2.CreateSelectionIfLatestResponse]  # type: ignore[assignment]
-    """The same, but refused if the network has a later version. It spares a caller that has one cached from asking."""
+    """The same, but refused if the network has a later version. So a caller may go by a cached one."""
     GetSelection: _aio.UnaryUnaryMultiCallable[_casebase_pb2.GetSelectionRequest, _casebase_pb2.GetSelectionResponse]  # type: ignore[assignment]
     WatchSelection: _aio.UnaryStreamMultiCallable[_casebase_pb2.WatchSelectionRequest, _casebase_pb2.WatchSelectionResponse]  # type: ignore[assignment]
     """The selection as it stands, then at each change, until it ends or the replica stops."""
@@ -170,7 +170,7 @@ class CasebaseServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _casebase_pb2.CreateSelectionIfLatestRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_casebase_pb2.CreateSelectionIfLatestResponse, _abc.Awaitable[_casebase_pb2.CreateSelectionIfLatestResponse]]:
-        """The same, but refused if the network has a later version. It spares a caller that has one cached from asking."""
+        """The same, but refused if the network has a later version. So a caller may go by a cached one."""
 
     @_abc_1.abstractmethod
     def GetSelection(

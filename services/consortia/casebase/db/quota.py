@@ -10,7 +10,10 @@ from consortia.casebase.db.database import Collection
 
 
 def any_slot(limit: int) -> int:
-    """A slot that is most likely free. If it is taken, the insert raises `Duplicate`."""
+    """A slot that is most likely free. If it is taken, the insert raises `Duplicate`.
+
+    Just after the limit is lowered, this overlooks the documents in slots above it.
+    """
     return random.randrange(limit)
 
 

@@ -45,7 +45,7 @@ async def run_once(
     """Run `write` in a transaction, or return the stored reply for this key.
 
     A failed write uses up no key. An `optimistic` form of a small write is tried first, without a look for
-    the key; if it is refused for any reason, `write` decides.
+    the key; if it is refused, `write` decides.
     """
     key, fingerprint = call.idempotency.key, call.idempotency.fingerprint
     if not key:
