@@ -45,7 +45,8 @@ def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -
         sys.setswitchinterval(0.001)
     # Most objects die with their call, and by default the collector looks at them all well before that.
     gc.set_threshold(20_000)
-    _wake_without_preempting()
+    if name != "gateway":
+        _wake_without_preempting()
     export_expiry(settings)
     process = _Process(name)
     host = settings.metrics_host or settings.listen_host
@@ -59,7 +60,10 @@ def run_process(name: RoleName, settings: RuntimeSettings, lifespan: Lifespan) -
 
 
 def _wake_without_preempting() -> None:
-    """A woken thread would take the core only to wait for the interpreter, which its waker still holds."""
+    """A woken thread would take the core only to wait for the interpreter, which its waker still holds.
+
+    On a busy machine it then waits a little longer. The gateway has too few threads to gain from that.
+    """
     if sys.platform == "linux":
         # Threads inherit the policy. A sandbox may refuse it, and an operator's choice of another stands.
         with suppress(OSError):
