@@ -45,6 +45,8 @@ def serve_role(name: RoleName, settings: RuntimeSettings) -> None:
 @asynccontextmanager
 async def computing_roles(*names: RoleName) -> AsyncIterator["Peers"]:
     """Channels to these roles, or to all that need no database, served from this process on loopback."""
+    # gRPC can report the closing of a connection on the standard error, in the middle of a command's output.
+    os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
     from consortia.runtime.channels import Peers
     from consortia.runtime.logs import configure_logging
     from consortia.runtime.role import running
