@@ -10,18 +10,12 @@ import re
 import shutil
 import socket
 import subprocess
-import threading
-from socketserver import UDPServer
-
-import dns.message
-import dns.rcode
-import dns.rdatatype
-import dns.rrset
 
 from consortia.cli.supervisor import answers_ok
 from consortia.runtime.addresses import free_port
 from consortia.runtime.children import Child
 from tests.deployment.tools import run, selects
+from tests.support.name_server import NameServer
 from tests.support.system import eventually
 
 
@@ -40,17 +34,16 @@ class Node:
             self.files[config["metadata"]["name"]] = config["data"]
         self._services = {s["metadata"]["name"]: s["spec"] for s in release.all("Service").values()}
         self._hosts = (f"127.0.0.{number}" for number in itertools.count(1))
-        self._name_server = UDPServer(("127.0.0.1", 0), self._answer)
+        self._name_server = NameServer(self._hosts_of)
 
     def __enter__(self):
-        threading.Thread(target=self._name_server.serve_forever, args=(0.05,)).start()
+        self._name_server.__enter__()
         return self
 
     def __exit__(self, *_):
         for pod in self.pods:
             pod.kill()
-        self._name_server.shutdown()
-        self._name_server.server_close()
+        self._name_server.__exit__()
 
     def start(self, component):
         pod = Pod(self, component, next(self._hosts))
@@ -81,22 +74,15 @@ class Node:
 
         moved = re.sub(rf"({'|'.join(self._services)}):(\d+)", endpoint, text)
         if moved != text:
-            return moved.replace("dns:///", f"dns://127.0.0.1:{self._name_server.server_address[1]}/")
+            return moved.replace("dns:///", self._name_server.url)
         return re.sub(r"\b(8000|9000|27017)\b", lambda match: str(self.ports[int(match[0])]), text)
 
     def _target_port(self, service, name):
         component = self._services[service]["selector"]["app.kubernetes.io/component"]
         return self.ports[_port_named(self.release.pod(component), name)]
 
-    def _answer(self, request, client, _):
-        query = dns.message.from_wire(request[0])
-        reply, (question,) = dns.message.make_response(query), query.question
-        service = question.name.to_text(omit_final_dot=True)
-        if not (service in self._services and (pods := self.endpoints(service))):
-            reply.set_rcode(dns.rcode.NXDOMAIN)
-        elif question.rdtype == dns.rdatatype.A:
-            reply.answer.append(dns.rrset.from_text(question.name, 0, "IN", "A", *(pod.host for pod in pods)))
-        request[1].sendto(reply.to_wire(), client)
+    def _hosts_of(self, service):
+        return [pod.host for pod in self.endpoints(service)] if service in self._services else []
 
 
 class Pod:
